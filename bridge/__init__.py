@@ -1,0 +1,3 @@
+"""fieldbridge: RS-485 field devices, served to OPC UA and BACnet/IP clients at once."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""The core as BACnet devices and objects."""

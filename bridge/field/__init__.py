@@ -1,0 +1,1 @@
+"""One line to the devices: ports, exchanges, read plans and the scheduler."""

@@ -1,0 +1,1 @@
+"""The core as an OPC UA address space."""

@@ -1,0 +1,1 @@
+"""The built-in information models, one YAML file each."""

@@ -1,0 +1,1 @@
+"""NodeSet2 XML, generated from the built-in models."""
