@@ -1,0 +1,112 @@
+"""An alarm: the rule that raises it, the state that it is in, and the events that it leaves behind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from bridge.core.device import Point
+from bridge.core.reading import Quality, Value
+
+
+class AlarmKind(StrEnum):
+    STATE = "state"
+    """A bool or an enum is in one of its alarm states."""
+    LIMIT = "limit"
+    LINK = "link"
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmRule:
+    """A point has one at most."""
+
+    point: Point
+    kind: AlarmKind
+    severity: int
+    """From 1 to 1000. Of an enum, that of its worst state."""
+    text: str = ""
+    severities: Mapping[int, int] = field(default_factory=dict)
+    """The states that are alarms (0 and 1 for a bool), each with its severity."""
+    high: float | None = None
+    low: float | None = None
+    deadband: float = 0.0
+    delay: float = 0.0
+    """Seconds for which the cause must last before the alarm is raised."""
+
+
+HIGH, LOW = "high", "low"
+Level = int | str | None
+"""Why an alarm is active: the point's state number, HIGH or LOW. None when it is not."""
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmState:
+    level: Level = None
+    acknowledged: bool = True
+    quality: Quality = Quality.WAITING
+    """The point's. An active alarm stays active while it is not good."""
+    severity: int = 0
+    message: str = ""
+    value: Value | None = None
+    """What the point held when the alarm was last raised, changed or cleared."""
+    sequence: int = 0
+    """Of its latest event."""
+    time: float | None = None
+    """Of its latest event."""
+    raised_sequence: int = 0
+    """Of the event that asked for an acknowledgement. Any event from that one on identifies this occurrence."""
+    raised_at: float | None = None
+    cleared_at: float | None = None
+    acknowledged_at: float | None = None
+    acknowledged_by: str = ""
+    comment: str = ""
+    commented_by: str = ""
+
+    @property
+    def active(self) -> bool:
+        return self.level is not None
+
+    @property
+    def retained(self) -> bool:
+        """Whether an operator's alarm list shows it."""
+        return self.level is not None or not self.acknowledged
+
+
+@dataclass(slots=True, eq=False)
+class Alarm:
+    rule: AlarmRule
+    state: AlarmState
+
+    @property
+    def point(self) -> Point:
+        return self.rule.point
+
+
+class EventKind(StrEnum):
+    RAISED = "raised"
+    """It became active, or worse. It needs acknowledging."""
+    EASED = "eased"
+    """It went to a milder alarm state."""
+    CLEARED = "cleared"
+    QUALITY = "quality"
+    """The point's quality changed. Told only of a retained alarm, so that one lost device is one alarm."""
+    ACKNOWLEDGED = "acknowledged"
+    COMMENTED = "commented"
+    DEVICE = "device"
+    """From a device's own memory, and timed by the device's clock."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    sequence: int
+    """Rises with each event and is never used again, across restarts too. It fits 63 bits."""
+    time: float
+    device: str
+    path: str
+    kind: EventKind
+    message: str
+    severity: int
+    active: bool = False
+    acknowledged: bool = True
+    quality: Quality = Quality.GOOD
+    who: str = ""
+    comment: str = ""

@@ -1,0 +1,91 @@
+"""The devices of one site, with their points and commands. The site file and the models alone decide all of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from bridge.core.model import CommandDef, GroupDef, Model, PointDef
+
+LINK = "Link"
+ONLINE, TIMEOUTS, ERRORS = f"{LINK}.Online", f"{LINK}.Timeouts", f"{LINK}.Errors"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Member:
+    group: GroupDef
+    number: int
+    label: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Its own options, where the site file lists a group's members one by one."""
+
+    @property
+    def path(self) -> str:
+        return f"{self.group.name}.{self.number}"
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Part:
+    """What a point and a command have in common."""
+
+    device: "Device"
+    path: str
+    """Within the device: `Sensors.6.Leak`."""
+    member: Member | None
+    label: str
+    """Its own label from the site file, or else its member's."""
+    bacnet: int | None
+    """The object's instance, before any `bacnet_offset`."""
+
+    @property
+    def id(self) -> str:
+        """Within the site: `hall-leaks.Sensors.6.Leak`."""
+        return f"{self.device.name}.{self.path}"
+
+    def __repr__(self) -> str:
+        return f"<{self.id}>"
+
+    def _described(self, description: str) -> str:
+        return f"{self.label}: {description}" if self.label and description else self.label or description
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Point(Part):
+    spec: PointDef
+    """The model's own definition, or a copy with the unit and range that the device's options give."""
+    index: int
+    """Its place among all points of the site, from 0. It holds for one run only."""
+
+    @property
+    def description(self) -> str:
+        return self._described(self.spec.description)
+
+    @property
+    def is_link(self) -> bool:
+        return self.path in (ONLINE, TIMEOUTS, ERRORS)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Command(Part):
+    spec: CommandDef
+
+    @property
+    def description(self) -> str:
+        return self._described(self.spec.description)
+
+
+@dataclass(slots=True, eq=False)
+class Device:
+    name: str
+    model: Model = field(repr=False)
+    bus: str = ""
+    address: int | None = None
+    description: str = ""
+    location: str = ""
+    bacnet_instance: int | None = None
+    bacnet_offset: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """Every option of the model, defaults filled in. One without a default is absent unless given."""
+    points: dict[str, Point] = field(default_factory=dict, repr=False)
+    """By path. Excluded points are not here, so any path may be absent."""
+    commands: dict[str, Command] = field(default_factory=dict, repr=False)
+    members: list[Member] = field(default_factory=list, repr=False)

@@ -1,0 +1,55 @@
+"""The record of the past, as those who read it see it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from bridge.core.alarm import Event
+from bridge.core.device import Point
+from bridge.core.reading import Quality, Value
+from bridge.core.writes import WriteRecord
+
+
+class Sample(NamedTuple):
+    sequence: int
+    """Counts one point's samples from 1, without holes, whatever the clock does."""
+    time: float
+    value: Value | None
+    quality: Quality
+    gap: bool = False
+    """From here to the next sample nothing was recorded: the gateway was down, or the disk was full."""
+
+
+class HistoryError(Exception):
+    """The history cannot be read just now."""
+
+
+class History(Protocol):
+    """A range holds `start <= time <= end`, ordered by time and then sequence; `reverse` puts the newest first.
+
+    `after` is the last row of the page before. Every answer includes what is not yet on disk.
+    """
+
+    async def values(
+        self, point: Point, start: float, end: float, *, limit: int, reverse: bool = False, after: Sample | None = None
+    ) -> Sequence[Sample]: ...
+
+    async def sequences(self, point: Point) -> range:
+        """The sequence numbers that are still kept."""
+
+    async def values_by_sequence(self, point: Point, sequences: range) -> Sequence[Sample]: ...
+
+    async def events(
+        self,
+        start: float,
+        end: float,
+        *,
+        limit: int,
+        device: str | None = None,
+        reverse: bool = False,
+        after: Event | None = None,
+    ) -> Sequence[Event]: ...
+
+    async def writes(self, start: float, end: float, *, limit: int, reverse: bool = False) -> Sequence[WriteRecord]: ...
+
+    def size(self) -> int:
+        """Bytes on disk."""

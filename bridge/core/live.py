@@ -1,0 +1,61 @@
+"""A site while it runs: all that a server needs, and nothing of the wire."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from bridge.core.alarm import AlarmRule
+from bridge.core.alarms import AlarmEngine
+from bridge.core.clock import Clock
+from bridge.core.device import ERRORS, ONLINE, TIMEOUTS, Device
+from bridge.core.history import History
+from bridge.core.keeping import Keeper, MemoryKeeper
+from bridge.core.reading import Quality
+from bridge.core.status import LinkStatus, Status
+from bridge.core.store import Store
+from bridge.core.writes import WritePath
+
+
+class Core:
+    def __init__(
+        self,
+        name: str,
+        devices: Iterable[Device],
+        rules: Iterable[AlarmRule] = (),
+        keeper: Keeper | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        self.name = name
+        self.clock = clock or Clock()
+        self.keeper: Keeper = keeper or MemoryKeeper()
+        self.devices = {device.name: device for device in devices}
+        self.points = [point for device in self.devices.values() for point in device.points.values()]
+        """By `Point.index`."""
+        assert all(point.index == index for index, point in enumerate(self.points))
+        self.store = Store(len(self.points), self.clock.now())
+        self.writes = WritePath(self.store, self.clock)
+        self.alarms = AlarmEngine(rules, self.store, self.clock, self.keeper)
+        self.history: History | None = None
+        self.status = Status(self.clock.now(), links={name: LinkStatus() for name in self.devices})
+        for device in self.devices.values():
+            self.link_changed(device)
+
+    def link_changed(self, device: Device) -> None:
+        """Carry `status.links[device.name]` over to the device's Link points and its lost-link alarm."""
+        link = self.status.links[device.name]
+        values = {ONLINE: bool(link.online), TIMEOUTS: link.timeouts, ERRORS: link.errors}
+        self.store.publish([(device.points[path], values[path], Quality.GOOD) for path in values], self.clock.now())
+        if link.online is not None:
+            self.alarms.link(device, link.online)
+
+
+class Service(Protocol):
+    """A server, or anything else that the gateway starts and stops."""
+
+    async def start(self) -> None:
+        """Return once it listens. Raises a StartError or a MistakeError that says what to change."""
+
+    async def run(self) -> None:
+        """Do its background work until cancelled. An exception from here ends the gateway."""
+
+    async def stop(self) -> None:
+        """Tell its clients and let go of everything. Called after a failed start, too."""

@@ -1,0 +1,131 @@
+"""What a kind of device is: its points, commands and repeating groups. Nothing here knows a wire."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from bridge.core.units import Unit
+
+
+class PointType(StrEnum):
+    BOOL = "bool"
+    INT = "int"
+    FLOAT = "float"
+    ENUM = "enum"
+    STRING = "string"
+    DATETIME = "datetime"
+
+
+class Health(StrEnum):
+    """NAMUR NE 107, from best to worst."""
+
+    NORMAL = "normal"
+    MAINTENANCE_REQUIRED = "maintenance-required"
+    OFF_SPEC = "off-spec"
+    CHECK_FUNCTION = "check-function"
+    FAILURE = "failure"
+
+
+class Role(StrEnum):
+    """What a point means to a server that knows no device by name."""
+
+    MANUFACTURER = "manufacturer"
+    MODEL = "model"
+    SOFTWARE_REVISION = "software-revision"
+    SERIAL_NUMBER = "serial-number"
+    CLOCK = "clock"
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class ValueDef:
+    """A typed value: a command's argument, a column of its result, or a point."""
+
+    name: str
+    type: PointType
+    description: str = ""
+    unit: Unit | None = None
+    range: tuple[float, float] | None = None
+    """What is measured, or what may be written."""
+    bounds: tuple[int, int] = (-(2**31), 2**31 - 1)
+    """Every whole number that an int can come to hold, in range or not. It decides the integer type."""
+    states: Mapping[int, str] = field(default_factory=dict)
+    """An enum's state names by number, in the model's order. A bool may name its states 0 and 1."""
+    max_length: int | None = None
+    characters: str | None = None
+    """Every character that a written string may hold."""
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class AlarmDef:
+    severities: Mapping[int, int]
+    """The states that are alarms (1 for a true bool), each with its severity from 1 to 1000."""
+    text: str
+    """What happened: "Leak"."""
+    at: str | None = None
+    """A point beside this one whose value says where."""
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class PointDef(ValueDef):
+    writable: bool = False
+    commandable: bool = False
+    optional: bool = False
+    """Whether a device of this model can lack it, by protocol or option."""
+    bacnet: int | None = None
+    """The object's instance, or within a group its field number."""
+    large: bool = False
+    """A 32-bit float would lose digits."""
+    increment: float = 0.0
+    """The smallest change worth telling a subscriber that sets none of its own."""
+    alarm: AlarmDef | None = None
+    health: Mapping[int, Health] = field(default_factory=dict)
+    """What each state (0 and 1 for a bool) says of the device's health."""
+    role: Role | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class RowDef:
+    """One row of a command's result."""
+
+    name: str
+    columns: tuple[ValueDef, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class CommandDef:
+    name: str
+    description: str = ""
+    arguments: tuple[ValueDef, ...] = ()
+    rows: RowDef | None = None
+    read_only: bool = False
+    """It changes nothing in the device, so whoever may read may call it."""
+    optional: bool = False
+    bacnet: int | None = None
+    """None for a command with arguments or rows, which a BACnet object cannot carry."""
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class GroupDef:
+    """Numbered members that all have the same points: `Sensors.1`, `Sensors.2`."""
+
+    name: str
+    member: str
+    """What one of them is called: "Sensor"."""
+    description: str = ""
+    optional: bool = False
+    points: Mapping[str, PointDef] = field(default_factory=dict)
+    commands: Mapping[str, CommandDef] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class Model:
+    name: str
+    manufacturer: str = ""
+    product: str = ""
+    description: str = ""
+    built_in: bool = False
+    points: Mapping[str, PointDef] = field(default_factory=dict)
+    commands: Mapping[str, CommandDef] = field(default_factory=dict)
+    groups: Mapping[str, GroupDef] = field(default_factory=dict)
+    link: Mapping[str, PointDef] = field(default_factory=dict)
+    """Online, Timeouts and Errors, which every device has under `Link`."""

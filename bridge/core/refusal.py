@@ -1,0 +1,46 @@
+"""Who asks for a change, and why it can be turned down."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    who: str
+    """A user's name, or an address."""
+    via: str
+    """The way in: "OPC UA", "BACnet", "command line"."""
+    may_write: bool
+
+    def __str__(self) -> str:
+        return f"{self.who} ({self.via})"
+
+
+class Reason(StrEnum):
+    # The caller's mistake. Nothing was sent.
+    NOT_ALLOWED = "not_allowed"
+    READ_ONLY = "read_only"
+    WRONG_TYPE = "wrong_type"
+    OUT_OF_RANGE = "out_of_range"
+    TOO_FEW_ARGUMENTS = "too_few_arguments"
+    TOO_MANY_ARGUMENTS = "too_many_arguments"
+    ALREADY_ACKNOWLEDGED = "already_acknowledged"
+    # The line or the device. Nothing was changed.
+    BUSY = "busy"
+    OFFLINE = "offline"
+    DEVICE_REFUSED = "device_refused"
+    # The request may have reached the device, which did not confirm it.
+    NOT_CONFIRMED = "not_confirmed"
+
+
+CALLERS_MISTAKES = frozenset(Reason) - {Reason.BUSY, Reason.OFFLINE, Reason.DEVICE_REFUSED, Reason.NOT_CONFIRMED}
+
+
+class Refusal(Exception):
+    """A write, command or acknowledgement that did not succeed."""
+
+    def __init__(self, reason: Reason, message: str, argument: int | None = None) -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.argument = argument
+        """Which of a command's arguments is wrong, from 0."""

@@ -1,0 +1,72 @@
+"""How the buses, links and clients are doing, for the status page and the metrics."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Frame(NamedTuple):
+    time: float
+    sent: bool
+    data: bytes
+    meaning: object
+    """Its str() says what the frame means. That can wait until somebody looks."""
+
+
+@dataclass(slots=True)
+class BusStatus:
+    name: str
+    port: str = ""
+    line: str = ""
+    """Protocol, speed and format, in words."""
+    open: bool = False
+    cause: str = ""
+    """What is wrong and what to check, or empty."""
+    exchanges: int = 0
+    timeouts: int = 0
+    errors: int = 0
+    load: float = 0.0
+    """The share of recent time for which the line was in use."""
+    stretch: float = 1.0
+    """How many times longer than asked the most stretched period is."""
+    frames: deque[Frame] = field(default_factory=lambda: deque(maxlen=100))
+
+
+@dataclass(slots=True)
+class LinkStatus:
+    online: bool | None = None
+    """None until the device has either answered or been given up."""
+    last_answer: float | None = None
+    cause: str = ""
+    """Why it is likely to be silent or garbled, or empty."""
+    exchanges: int = 0
+    timeouts: int = 0
+    errors: int = 0
+
+
+class Client(NamedTuple):
+    protocol: str
+    address: str
+    name: str
+    """What it calls itself: untrusted text."""
+    user: str
+    points: int
+    """How many it subscribes to."""
+
+
+@dataclass(slots=True)
+class Status:
+    started: float
+    buses: dict[str, BusStatus] = field(default_factory=dict)
+    links: dict[str, LinkStatus] = field(default_factory=dict)
+    """By device."""
+    client_lists: list[Callable[[], Iterable[Client]]] = field(default_factory=list)
+    """Each server adds its own."""
+    troubles: dict[str, str] = field(default_factory=dict)
+    """What is wrong with the gateway itself (a full disk, a certificate about to expire), by who says so."""
+    loop_lag: float = 0.0
+    """Seconds by which the loop was lately late."""
+
+    def clients(self) -> list[Client]:
+        return [client for listing in self.client_lists for client in listing()]

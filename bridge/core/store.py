@@ -1,0 +1,48 @@
+"""The latest reading of every point. Clients read from here and never from the bus."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import isfinite
+
+from bridge.core.device import Point
+from bridge.core.reading import Quality, Reading, Value
+
+Update = tuple[Point, Value | None, Quality]
+Change = tuple[Point, Reading]
+Listener = Callable[[Sequence[Change]], None]
+
+
+class Store:
+    def __init__(self, size: int, now: float) -> None:
+        self.readings = [Reading(None, Quality.WAITING, now)] * size
+        """By `Point.index`."""
+        self._listeners: list[Listener] = []
+
+    def read(self, point: Point) -> Reading:
+        return self.readings[point.index]
+
+    def subscribe(self, listener: Listener) -> Callable[[], None]:
+        """Hear of each batch of changes once all of it is stored. Returns the way to stop."""
+        self._listeners = [*self._listeners, listener]
+
+        def unsubscribe() -> None:
+            self._listeners = [other for other in self._listeners if other is not listener]
+
+        return unsubscribe
+
+    def publish(self, updates: Iterable[Update], time: float) -> None:
+        """Store what differs from before. A value of None keeps the last one and changes only the quality."""
+        readings = self.readings
+        changes: list[Change] = []
+        for point, value, quality in updates:
+            old_value, old_quality, _ = readings[point.index]
+            if value is None or (type(value) is float and not isfinite(value)):
+                # Whatever an adapter says, no value or no number is never a good reading.
+                if quality is Quality.GOOD:
+                    quality = Quality.NO_DATA
+                value = old_value
+            if quality is not old_quality or value != old_value:
+                reading = readings[point.index] = Reading(value, quality, time)
+                changes.append((point, reading))
+        if changes:
+            for listener in self._listeners:
+                listener(changes)
