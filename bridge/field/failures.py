@@ -1,0 +1,54 @@
+"""The ways in which an exchange can fail."""
+
+EXCEPTION_NAMES = {
+    1: "illegal function",
+    2: "illegal data address",
+    3: "illegal data value",
+    4: "device failure",
+    5: "acknowledged, still working",
+    6: "device busy",
+    8: "memory parity error",
+    10: "gateway path unavailable",
+    11: "no answer behind the gateway",
+}
+
+
+class BusError(Exception):
+    """`sent` is true if the request may have reached the device, which may then have acted on it."""
+
+    def __init__(self, message: str, *, sent: bool = False) -> None:
+        super().__init__(message)
+        self.sent = sent
+
+
+class NoAnswer(BusError):
+    """Silence, or a Modbus gateway's word (exception 10 or 11) that it met with silence."""
+
+
+class Corrupt(BusError):
+    """Bytes came, but no answer that is certain to belong to the request."""
+
+
+class Refused(BusError):
+    """The device answered with a Modbus exception."""
+
+    def __init__(self, code: int) -> None:
+        super().__init__(f"exception {code} ({EXCEPTION_NAMES.get(code, 'not a standard code')})", sent=True)
+        self.code = code
+
+    @property
+    def lasting(self) -> bool:
+        """Whether the request itself is at fault, so that asking again will not help."""
+        return self.code in (1, 2, 3)
+
+
+class PortGone(BusError):
+    """The port cannot be opened, or has closed."""
+
+
+class QueueFull(BusError):
+    """Too many turns are waiting on this bus."""
+
+
+class TooLate(BusError):
+    """The deadline left no time for the request, which was not sent and never will be."""

@@ -1,0 +1,42 @@
+"""How a line is set up, and how long its bytes take."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+DEFAULT_BAUD = 19200
+
+
+@dataclass(frozen=True)
+class LineSettings:
+    port: str
+    protocol: str = "modbus-rtu"
+    """modbus-rtu, modbus-ascii, modbus-tcp or deeterleak."""
+    baud: int | None = None
+    """None is 19200, except on Modbus TCP, where it means that no serial line lies behind the port."""
+    format: str = "8N1"
+    timeout: float = 1.0
+    """How long a device may think. The time of both frames on the wire is added."""
+    rts: Literal["off", "high", "low"] = "off"
+    """The level of RTS while sending, for an adapter that does not switch direction by itself."""
+    echo: Literal["auto", "on", "off"] = "auto"
+    turnaround: float = 0.2
+    """The silence after a broadcast."""
+    trace: bool = False
+
+    @property
+    def is_tcp(self) -> bool:
+        return self.port.lower().startswith("tcp://")
+
+    @property
+    def speed(self) -> int | None:
+        return self.baud or (None if self.protocol == "modbus-tcp" else DEFAULT_BAUD)
+
+    @property
+    def character_time(self) -> float:
+        data, parity, stop = self.format.upper()
+        return (1 + int(data) + (parity != "N") + int(stop)) / self.speed if self.speed else 0.0
+
+    @property
+    def gap(self) -> float:
+        """The silence between frames: 3.5 characters, which the standard fixes at 1.75 ms above 19200."""
+        return max(3.5 * self.character_time, 0.00175) if self.speed else 0.0
