@@ -1,1 +1,1 @@
-"""Simulated devices, written from the manuals."""
+"""Simulated devices, written from their manuals and sharing no code with the gateway's field side."""

@@ -1,0 +1,96 @@
+"""What every simulated device has: a place on a line, and the Modbus rules for requests and refusals."""
+
+import struct
+from collections.abc import Callable, Sequence
+
+from bridge.sim.actions import Action
+
+Clock = Callable[[], float]
+
+ILLEGAL_FUNCTION = 1
+ILLEGAL_ADDRESS = 2
+ILLEGAL_VALUE = 3
+
+MOST_READ = 125
+MOST_WRITTEN = 123
+
+
+class Refusal(Exception):
+    """Answered with a Modbus exception response."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+
+def require(condition: object, code: int) -> None:
+    if not condition:
+        raise Refusal(code)
+
+
+def fields(layout: str, pdu: bytes) -> tuple[int, ...]:
+    """The fields after the function code, of a request that must have exactly this layout."""
+    require(len(pdu) == 1 + struct.calcsize(layout), ILLEGAL_VALUE)
+    return struct.unpack_from(layout, pdu, 1)
+
+
+class Device:
+    """A request's PDU goes in; a reply's PDU, or silence, comes out. There is no I/O here."""
+
+    functions: frozenset[int] = frozenset()
+    broadcasts: frozenset[int] = frozenset({6, 16})
+    answer_time = 0.005  # seconds; assumed, where a manual gives none
+
+    def __init__(self, address: int, baud: int | None = None) -> None:
+        self.address = address
+        self.baud = baud  # None: whatever speed the line has
+        self.parity: str | None = None  # N, E or O; None: whatever the line has
+        self.plugged = True
+
+    def unplug(self) -> None:
+        self.plugged = False
+
+    def plug(self) -> None:
+        self.plugged = True
+
+    def actions(self) -> list[Action]:
+        return [Action("unplug", "Unplug from the bus", self.unplug), Action("plug", "Plug back in", self.plug)]
+
+    def answer(self, pdu: bytes) -> bytes | None:
+        if not self.plugged:
+            return None
+        try:
+            require(pdu[0] in self.functions, ILLEGAL_FUNCTION)
+            return self.serve(pdu)
+        except Refusal as refusal:
+            return bytes([pdu[0] | 0x80, refusal.code])
+
+    def hear_broadcast(self, pdu: bytes) -> None:
+        if pdu[0] in self.broadcasts:
+            self.answer(pdu)
+
+    def answer_character(self, character: int) -> bytes | None:
+        """The reply on a DeeterLeak line, where a Modbus device says nothing."""
+        return None
+
+    def serve(self, pdu: bytes) -> bytes:
+        """The register functions 3, 4, 6 and 16. A device with other functions extends this."""
+        function = pdu[0]
+        if function in (3, 4):
+            start, count = fields(">HH", pdu)
+            require(1 <= count <= MOST_READ, ILLEGAL_VALUE)
+            return struct.pack(f">BB{count}H", function, 2 * count, *self.read(function, start, count))
+        if function == 6:
+            start, value = fields(">HH", pdu)
+            self.write(start, [value])
+            return pdu
+        start, count, size = fields(">HHB", pdu[:6])
+        require(1 <= count <= MOST_WRITTEN and size == 2 * count == len(pdu) - 6, ILLEGAL_VALUE)
+        self.write(start, struct.unpack_from(f">{count}H", pdu, 6))
+        return pdu[:5]
+
+    def read(self, function: int, start: int, count: int) -> Sequence[int]:
+        raise Refusal(ILLEGAL_FUNCTION)
+
+    def write(self, start: int, values: Sequence[int]) -> None:
+        """Store all of the values, or refuse and store none."""
+        raise Refusal(ILLEGAL_FUNCTION)
