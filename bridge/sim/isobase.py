@@ -115,13 +115,13 @@ class IsoBase(Device):
     def set_current(self, number: int, milliamps: int) -> None:
         within("input", number, 1, INPUTS)
         within("current", milliamps, 0, HIGHEST_CURRENT)
-        if self._hub_of(number).state != HUB_OK:
+        if self.hub_of(number).state != HUB_OK:
             raise ActionError(f"input {number} is on a hub that is not installed, or in error")
         self._judge(number)
         each = self.inputs[number]
         each.current = milliamps
         each.maximum, each.minimum = max(each.maximum, milliamps), min(each.minimum, milliamps)
-        if self._hub_of(number).trms:
+        if self.hub_of(number).trms:
             each.trms, each.trms_filtered, each.thd = milliamps, round(0.9 * milliamps), 12 if milliamps else 0
         self._judge(number)
 
@@ -156,7 +156,7 @@ class IsoBase(Device):
             *super().actions(),
         ]
 
-    def _hub_of(self, number: int) -> Hub:
+    def hub_of(self, number: int) -> Hub:
         return self.hubs[(number - 1) // 16 + 1]
 
     def _installed_hub(self, number: int) -> Hub:
@@ -240,7 +240,7 @@ class IsoBase(Device):
             raise Refusal(ILLEGAL_ADDRESS)
         for number, value in enumerate(values, offset + 1):
             require(value in allowed, ILLEGAL_VALUE)
-            require(name != "filter_active" or not value or self._hub_of(number).trms, ILLEGAL_VALUE)
+            require(name != "filter_active" or not value or self.hub_of(number).trms, ILLEGAL_VALUE)
         for number, value in enumerate(values, offset + 1):
             setattr(self.inputs[number], name, value)
             self._judge(number)
