@@ -18,10 +18,10 @@ def level_of(rule: AlarmRule, reading: Reading, current: Level) -> Level:
     found: Level = None
     if rule.kind is not AlarmKind.LIMIT:
         found = int(value) if int(value) in rule.severities else None
-    elif rule.high is not None and (value > rule.high or (current == HIGH and value >= rule.high - rule.deadband)):
-        found = HIGH if value > rule.high or rule.deadband else None
-    elif rule.low is not None and (value < rule.low or (current == LOW and value <= rule.low + rule.deadband)):
-        found = LOW if value < rule.low or rule.deadband else None
+    elif rule.high is not None and value > rule.high - (rule.deadband if current == HIGH else 0):
+        found = HIGH
+    elif rule.low is not None and value < rule.low + (rule.deadband if current == LOW else 0):
+        found = LOW
     # A value beyond the measuring range can raise an alarm, but is not good enough to clear one.
     return current if found is None and reading.quality is not Quality.GOOD else found
 

@@ -43,7 +43,8 @@ class Core:
         """Carry `status.links[device.name]` over to the device's Link points and its lost-link alarm."""
         link = self.status.links[device.name]
         values = {ONLINE: bool(link.online), TIMEOUTS: link.timeouts, ERRORS: link.errors}
-        self.store.publish([(device.points[path], values[path], Quality.GOOD) for path in values], self.clock.now())
+        served = [(device.points[path], values[path], Quality.GOOD) for path in values if path in device.points]
+        self.store.publish(served, self.clock.now())
         if link.online is not None:
             self.alarms.link(device, link.online)
 

@@ -1,0 +1,38 @@
+"""Which kind of BACnet object a point is. It is part of a point's identity, so files are checked against it."""
+
+from enum import StrEnum
+
+from bridge.core.device import Command, Point
+from bridge.core.model import PointType
+
+
+class ObjectType(StrEnum):
+    ANALOG_INPUT = "analog-input"
+    ANALOG_VALUE = "analog-value"
+    LARGE_ANALOG_VALUE = "large-analog-value"
+    BINARY_INPUT = "binary-input"
+    BINARY_VALUE = "binary-value"
+    MULTI_STATE_INPUT = "multi-state-input"
+    MULTI_STATE_VALUE = "multi-state-value"
+    CHARACTERSTRING_VALUE = "characterstring-value"
+    DATETIME_VALUE = "datetime-value"
+
+
+_READ_AND_WRITE = {
+    PointType.BOOL: (ObjectType.BINARY_INPUT, ObjectType.BINARY_VALUE),
+    PointType.INT: (ObjectType.ANALOG_INPUT, ObjectType.ANALOG_VALUE),
+    PointType.FLOAT: (ObjectType.ANALOG_INPUT, ObjectType.ANALOG_VALUE),
+    PointType.ENUM: (ObjectType.MULTI_STATE_INPUT, ObjectType.MULTI_STATE_VALUE),
+    PointType.STRING: (ObjectType.CHARACTERSTRING_VALUE, ObjectType.CHARACTERSTRING_VALUE),
+    PointType.DATETIME: (ObjectType.DATETIME_VALUE, ObjectType.DATETIME_VALUE),
+}
+
+
+def type_for(kind: PointType, writable: bool, large: bool) -> ObjectType:
+    return ObjectType.LARGE_ANALOG_VALUE if large else _READ_AND_WRITE[kind][writable]
+
+
+def object_type(part: Point | Command) -> ObjectType:
+    if isinstance(part, Command):
+        return ObjectType.BINARY_VALUE
+    return type_for(part.spec.type, part.spec.writable, part.spec.large)

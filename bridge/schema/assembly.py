@@ -1,0 +1,116 @@
+"""Works out which points and commands one device has, from its model, its protocol and its options."""
+
+import re
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fnmatch import translate
+from typing import Any
+
+from bridge.core.device import LINK, ONLINE, Command, Device, Member, Point
+from bridge.core.model import GroupDef, Model, PointDef
+from bridge.core.units import unit_named
+from bridge.schema.binding import Binding
+from bridge.schema.model_file import GroupSection, ModelFile, PointSection
+from bridge.schema.models import LoadedModel
+from bridge.schema.options import holds
+from bridge.schema.problems import hint, quoted
+from bridge.schema.site_file import DeviceSettings
+from bridge.schema.source import Source
+
+
+def matcher(pattern: str) -> re.Pattern[str]:
+    """Matches the paths that the pattern names, and everything under them: `Outputs` covers `Outputs.1.Active`."""
+    return re.compile(f"{translate(pattern.strip())}|{translate(pattern.strip() + '.*')}")
+
+
+def member_numbers(group: GroupSection, options: Mapping[str, Any]) -> Mapping[int, Mapping[str, Any]] | range:
+    count, times = (options.get(n, 0) if isinstance(n, str) else n for n in (group.count, group.times))
+    return count if isinstance(count, Mapping) else range(1, count * times + 1)
+
+
+def fill(device: Device, loaded: LoadedModel, binding: Binding, settings: DeviceSettings) -> Iterator[None]:
+    """Give the device its parts, yielding after each member so that the caller can stop at the site's limit."""
+    keys = {key: key not in binding.read_only for key in binding.supplies()}
+    _add(device, loaded.model, loaded.file, None, keys, settings.labels)
+    yield
+    for name, section in loaded.file.groups.items():
+        numbers = member_numbers(section, device.options)
+        for number in numbers:
+            own = numbers[number] if isinstance(numbers, Mapping) else {}
+            member = Member(loaded.model.groups[name], number, settings.labels.get(f"{name}.{number}", ""), own)
+            device.members.append(member)
+            _add(device, member.group, section, member, keys, settings.labels)
+            yield
+    for name, spec in loaded.model.link.items():
+        path = f"{LINK}.{name}"
+        device.points[path] = Point(device, path, None, settings.labels.get(path, ""), spec.bacnet, spec, -1)
+
+
+def check_labels(device: Device, settings: DeviceSettings, source: Source) -> None:
+    known = {member.path for member in device.members} | device.points.keys() | device.commands.keys()
+    for path in settings.labels:
+        if path not in known:
+            message = f"{device.name} has no {quoted(path)} to label{hint(path, sorted(known))}"
+            source.error(("devices", device.name, "labels", path), message)
+
+
+def exclude(device: Device, settings: DeviceSettings, source: Source) -> None:
+    paths = [*device.points, *device.commands] if settings.exclude else []
+    for place, pattern in enumerate(settings.exclude):
+        at = ("devices", device.name, "exclude", place)
+        matched = list(filter(matcher(pattern).match, paths))
+        if matched == [ONLINE]:
+            source.error(at, f"{ONLINE} cannot be excluded: it is how a client knows that {device.name} is lost")
+        elif not matched:
+            # One list is often shared by devices whose protocol or options leave some of its points out anyway.
+            report = source.warn if any(map(matcher(pattern).match, _every_path(device.model))) else source.error
+            report(at, f"exclude: {quoted(pattern)} matches no point of {device.name}{hint(pattern, paths)}")
+        for path in matched:
+            if path != ONLINE:
+                device.points.pop(path, None)
+                device.commands.pop(path, None)
+    used = {part.member for parts in (device.points, device.commands) for part in parts.values()}
+    device.members = [member for member in device.members if member in used]
+
+
+def _every_path(model: Model) -> Iterator[str]:
+    yield from (*model.points, *model.commands)
+    for group in model.groups.values():
+        yield from (f"{group.name}.1.{name}" for name in (*group.points, *group.commands))
+
+
+def _add(
+    device: Device,
+    defined: Model | GroupDef,
+    written: ModelFile | GroupSection,
+    member: Member | None,
+    keys: Mapping[str, bool],
+    labels: Mapping[str, str],
+) -> None:
+    """`keys` are those that the binding supplies, each with whether this wire can write it."""
+    key_prefix, prefix = (f"{member.group.name}.", f"{member.path}.") if member else ("", "")
+    first, label = (member.number * 100, member.label) if member else (0, "")
+    options = ChainMap(dict(member.options), dict(device.options)) if member and member.options else device.options
+    for name, spec in defined.points.items():
+        section = written.points[name]
+        if key_prefix + name in keys and holds(section.when, options):
+            path = prefix + name
+            instance = spec.bacnet if spec.bacnet is None or not first else first + spec.bacnet
+            if section.unit_option or section.range_option:
+                spec = _specialised(spec, section, options)
+            if spec.writable and not keys[key_prefix + name]:
+                spec = replace(spec, writable=False, commandable=False)
+            device.points[path] = Point(device, path, member, labels.get(path, label), instance, spec, -1)
+    for name, command in defined.commands.items():
+        if key_prefix + name in keys and holds(written.commands[name].when, options):
+            path = prefix + name
+            instance = None if command.bacnet is None else first + command.bacnet
+            device.commands[path] = Command(device, path, member, labels.get(path, label), instance, command)
+
+
+def _specialised(spec: PointDef, section: PointSection, options: Mapping[str, Any]) -> PointDef:
+    unit, ends = options.get(section.unit_option or ""), options.get(section.range_option or "")
+    return replace(
+        spec, unit=unit_named(unit) if unit else spec.unit, range=(min(ends), max(ends)) if ends else spec.range
+    )

@@ -1,0 +1,131 @@
+"""Refuses a site that is well formed but cannot work."""
+
+from collections.abc import Iterable, Mapping
+
+from bridge.core.device import Command, Device, Point
+from bridge.core.objects import ObjectType, object_type
+from bridge.schema.line import BusSettings, Protocol
+from bridge.schema.model_file import MAX_INSTANCE, ModelFile
+from bridge.schema.problems import hint, quoted
+from bridge.schema.site_file import DeviceSettings, SiteFile
+from bridge.schema.source import Source
+
+
+def check_buses(file: SiteFile, source: Source) -> None:
+    ports: dict[str, str] = {}
+    for name, bus in file.buses.items():
+        if (other := ports.setdefault(bus.identity, name)) != name:
+            source.error(("buses", name, "port"), f'buses "{other}" and "{name}" are both on port {quoted(bus.port)}')
+        if bus.protocol is Protocol.MODBUS_TCP and not bus.is_tcp:
+            source.error(("buses", name, "port"), f'bus "{name}": modbus-tcp needs a port of the form tcp://host:port')
+        if bus.protocol is Protocol.MODBUS_RTU and bus.line_format[0] != "8":
+            source.error(("buses", name, "format"), f'bus "{name}": modbus-rtu needs 8 data bits, not {bus.format}')
+        if bus.rts != "off" and bus.is_tcp:
+            source.error(("buses", name, "rts"), f'bus "{name}": rts is for a serial port, not for tcp://')
+
+
+def check_addresses(file: SiteFile, source: Source) -> None:
+    taken: dict[tuple[str, int | None], str] = {}
+    for name, device in file.devices.items():
+        bus, at = file.buses.get(device.bus), ("devices", name, "address")
+        if bus is None:
+            if not source.faulty(("buses", device.bus)) and not source.misspelt(("buses",)):
+                message = f'device "{name}" is on the unknown bus "{device.bus}"{hint(device.bus, file.buses)}'
+                source.error(("devices", name, "bus"), message)
+        elif _unsure(source, ("buses", device.bus, "protocol")) or _unsure(source, at):
+            continue
+        elif bus.protocol is Protocol.DEETERLEAK:
+            if device.address is not None:
+                source.error(at, f'device "{name}": DeeterLeak has no addresses; remove this one')
+            if (other := taken.setdefault((device.bus, None), name)) != name:
+                message = (
+                    f'devices "{other}" and "{name}" are both on bus "{device.bus}", but DeeterLeak allows one a line'
+                )
+                source.error(("devices", name, "bus"), message)
+        elif device.address is None:
+            source.error(at, f'device "{name}" needs an address on the Modbus bus "{device.bus}"')
+        elif (other := taken.setdefault((device.bus, device.address), name)) != name:
+            source.error(at, f'devices "{other}" and "{name}" both have address {device.address} on bus "{device.bus}"')
+
+
+def check_line(name: str, device: DeviceSettings, bus: BusSettings, model: ModelFile, source: Source) -> None:
+    """Whether the model's device can be set to what its bus speaks."""
+    line, on = model.line, ("buses", device.bus)
+    start = f'device "{name}" ({model.name}) cannot use'
+    end = f'of bus "{device.bus}"; it has'
+    spoken = [
+        protocol
+        for protocol in Protocol
+        if model.binding_for(protocol)
+        and (protocol in line.protocols or protocol is Protocol.MODBUS_TCP or not line.protocols)
+    ]
+    if _unsure(source, (*on, "protocol")):
+        return
+    if bus.protocol not in spoken:
+        source.error(("devices", name, "bus"), f"{start} the protocol {bus.protocol} {end} {', '.join(spoken)}")
+    # What is behind a tcp:// port is checked only where the site file says what it is.
+    baud, framing = (bus.baud, bus.format) if bus.is_tcp else (bus.line_baud, bus.line_format)
+    if baud and line.bauds and baud not in line.bauds and not _unsure(source, (*on, "baud")):
+        source.error((*on, "baud"), f"{start} the {baud} baud {end} {', '.join(map(str, sorted(line.bauds)))}")
+    if framing and line.formats and framing not in line.formats and not _unsure(source, (*on, "format")):
+        has = ", ".join(line.formats)
+        if any(other[:2] == framing[:2] for other in line.formats):
+            message = (
+                f'bus "{device.bus}" is {framing}, and device "{name}" ({model.name}) has {has}: the stop bits differ'
+            )
+            source.warn((*on, "format"), message)
+        else:
+            source.error((*on, "format"), f"{start} the parity or data bits of the format {framing} {end} {has}")
+    low, high = (0, 255) if bus.protocol is Protocol.MODBUS_TCP and not line.protocols else line.addresses
+    if device.address is not None and bus.protocol is not Protocol.DEETERLEAK and not low <= device.address <= high:
+        source.error(
+            ("devices", name, "address"), f'device "{name}": address must be from {low} to {high}, not {device.address}'
+        )
+
+
+def check_bacnet(file: SiteFile, devices: Mapping[str, Device], source: Source) -> None:
+    if file.bacnet is None or _unsure(source, ("bacnet", "virtual_network")):
+        return
+    if file.bacnet.virtual_network is None:
+        _check_objects(devices.values(), source, offsets=True)
+        return
+    instances = {file.bacnet.instance: "the gateway"}
+    for name, settings in file.devices.items():
+        at, this = ("devices", name, "bacnet_instance"), f'device "{name}"'
+        if settings.bacnet_instance is None:
+            if not _unsure(source, at):
+                source.error(at, f"{this} needs a bacnet_instance, since bacnet has a virtual_network")
+        elif (other := instances.setdefault(settings.bacnet_instance, this)) != this:
+            source.error(at, f"{other} and {this} both have BACnet instance {settings.bacnet_instance}")
+        if name == file.name:
+            source.error(("devices", name), f"{this} has the site's name, and BACnet device names must differ")
+    for device in devices.values():
+        _check_objects([device], source, offsets=False)
+
+
+def _check_objects(devices: Iterable[Device], source: Source, offsets: bool) -> None:
+    taken: dict[tuple[ObjectType, int], Point | Command] = {}
+    for device in devices:
+        at = ("devices", device.name, "bacnet_offset" if offsets else "model")
+        offset = (device.bacnet_offset or 0) if offsets else 0
+        parts: list[Point | Command] = [*device.points.values(), *device.commands.values()]
+        for part in parts:
+            if part.bacnet is None:
+                if isinstance(part, Command) and (part.spec.arguments or part.spec.rows):
+                    continue
+                mistake = f'{part.id} has no BACnet instance: give it "bacnet" in the model, or exclude it'
+            elif part.bacnet + offset > MAX_INSTANCE:
+                mistake = f"{part.id} would be BACnet instance {part.bacnet + offset}; the highest is {MAX_INSTANCE}"
+            elif (other := taken.setdefault((object_type(part), part.bacnet + offset), part)) is not part:
+                mend = "change one in the model" if other.device is device else "set their bacnet_offset further apart"
+                mistake = f"{other.id} and {part.id} are both BACnet {object_type(part)} {part.bacnet + offset}: {mend}"
+            else:
+                continue
+            if not _unsure(source, at):
+                source.error(at, mistake)
+            break
+
+
+def _unsure(source: Source, path: tuple[str, ...]) -> bool:
+    """A key that was reported already stands at its default, which is no ground for a second message."""
+    return source.faulty(path) or source.misspelt(path)
