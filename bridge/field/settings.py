@@ -33,7 +33,7 @@ class LineSettings:
 
     @property
     def character_time(self) -> float:
-        data, parity, stop = self.format.upper()
+        data, parity, stop = tuple(self.format.upper())
         return (1 + int(data) + (parity != "N") + int(stop)) / self.speed if self.speed else 0.0
 
     @property

@@ -1,0 +1,199 @@
+"""A line and the devices that share it."""
+
+import asyncio
+import math
+from collections.abc import AsyncIterator, Coroutine, Iterable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
+from typing import Any
+
+from loguru import logger
+
+from bridge.core.status import BusStatus, LinkStatus
+from bridge.field.dispatch import Dispatch
+from bridge.field.failures import BusError, PortGone, QueueFull, Refused, TooLate
+from bridge.field.line import Line
+from bridge.field.link import FAILURES_TO_OFFLINE, Link, State
+from bridge.field.port import Opener, open_port
+from bridge.field.request import Request
+from bridge.field.schedule import Schedule
+from bridge.field.settings import LineSettings
+from bridge.field.station import Source, Station
+from bridge.field.turn import Turn
+from bridge.field.wire import Patience
+
+MOST_WAITING = 256
+WRITE_WITHIN = 2.4
+"""Leaves a server a tenth of a second to answer within 2.5 s."""
+
+
+class Bus:
+    def __init__(
+        self, name: str, settings: LineSettings, stations: Iterable[Station], opener: Opener = open_port
+    ) -> None:
+        speed = f" {settings.speed} {settings.format}" if settings.speed else ""
+        self.name = name
+        self.status = BusStatus(name, settings.port, settings.protocol + speed)
+        self._line = Line(settings, self.status, opener)
+        schedule, stations = Schedule(), list(stations)
+        self._links = {station.name: Link(station, self._line, schedule, len(stations) > 1) for station in stations}
+        self._dispatch = Dispatch(self._line, schedule, list(self._links.values()), self._start_greeting)
+        self._group: asyncio.TaskGroup | None = None
+        self._tasks: dict[object, asyncio.Task[None]] = {}
+        self._stopping = asyncio.Event()
+        self._alone: asyncio.Lock | None = None
+
+    @property
+    def links(self) -> dict[str, LinkStatus]:
+        """By device. Like `status`, each stays the same object and is kept up to date."""
+        return {name: link.status for name, link in self._links.items()}
+
+    async def run(self) -> None:
+        """Poll until `stop`. No fault of the line or a device ends it; a fault of the program does."""
+        try:
+            async with asyncio.TaskGroup() as self._group:
+                self._spawn("dispatch", self._dispatch.run())
+                self._spawn("watch", self._dispatch.watch.run())
+                await self._stopping.wait()
+                await self._dispatch.turns.handed_back()
+                for task in self._tasks.values():
+                    task.cancel()
+        finally:
+            self._turn_all_away()
+            self.status.open = False
+            await self._line.wire.close()
+
+    async def stop(self) -> None:
+        """Drop the turns that wait, and return when the one in hand is over. `run` then closes the port."""
+        self._turn_all_away()
+        await self._dispatch.turns.handed_back()
+
+    @asynccontextmanager
+    async def turn(
+        self, station: Station, within: float = WRITE_WITHIN, background: bool = False
+    ) -> AsyncIterator[Turn]:
+        """The line, ahead of all polls and for at most `within` seconds from now, the wait included.
+
+        A `background` turn is for long jobs. It queues behind the alarms for each of its exchanges.
+        """
+        deadline = asyncio.get_running_loop().time() + within
+        if len(self._dispatch.jobs if background else self._dispatch.turns) >= MOST_WAITING:
+            raise QueueFull(f"{MOST_WAITING} requests are already waiting on bus {self.name}")
+        over = False
+
+        def each_exchange() -> AbstractAsyncContextManager[None]:
+            if over:
+                raise TooLate("the turn is over")
+            return self._hold(deadline, background=True) if background else nullcontext()
+
+        link = self._links[station.name]
+        patience = Patience(link.timeout, station.pause, deadline)
+
+        async def ask(request: Request) -> bytes:
+            async with each_exchange():
+                return await link.ask(request, patience)
+
+        async def broadcast(pdu: bytes) -> None:
+            async with each_exchange():
+                await self._line.broadcast(pdu, deadline)
+
+        async with nullcontext() if background else self._hold(deadline, background=False):
+            try:
+                yield Turn(self._line.framing, ask, broadcast)
+            finally:
+                over = True
+
+    def reread(self, station: Station, sources: Iterable[Source] | None = None) -> None:
+        """Poll the reads that overlap `sources`, or all of them, as soon as the alarms allow."""
+        self._links[station.name].polls.hurry(sources, asyncio.get_running_loop().time())
+        self._dispatch.wake()
+
+    def replan(self, station: Station) -> None:
+        """The station's wants have changed."""
+        self._links[station.name].polls.replan(asyncio.get_running_loop().time())
+        self._dispatch.wake()
+
+    @asynccontextmanager
+    async def once(self) -> AsyncIterator[None]:
+        """Instead of `run`: the port is open for `greet`, `sweep` and turns, and nothing is polled."""
+        async with self._line:
+            self._alone = asyncio.Lock()
+            try:
+                yield
+            finally:
+                self._alone = None
+
+    async def greet(self, station: Station) -> None:
+        """Inside `once`. It is tried as often as a running bus would before it gives the device up."""
+        if failure := await self._greet(self._links[station.name]):
+            raise failure
+
+    async def sweep(self, station: Station, sources: Iterable[Source] | None = None) -> None:
+        """Inside `once`: read what overlaps `sources`, or everything, one time."""
+        link, done, misses = self._links[station.name], set(), 0
+        sources = None if sources is None else list(sources)
+        while slot := next((slot for slot in link.polls.overlapping(sources) if slot not in done), None):
+            try:
+                async with self._hold(math.inf, background=True):
+                    await link.read(slot)
+            except BusError as failure:
+                misses += 1
+                if misses >= FAILURES_TO_OFFLINE or link.state == State.OFFLINE:
+                    raise _explained(failure, link) from None
+                await asyncio.sleep(0.1 * misses)
+            else:
+                done.add(slot)
+                misses = 0
+
+    def _hold(self, deadline: float, background: bool) -> AbstractAsyncContextManager[None]:
+        if self._alone:
+            return self._alone
+        if self._stopping.is_set():
+            raise PortGone(f"bus {self.name} has stopped")
+        if self._dispatch.connection.trouble:
+            raise PortGone(self._dispatch.connection.trouble)
+        return (self._dispatch.jobs if background else self._dispatch.turns).line(deadline)
+
+    def _turn_all_away(self) -> None:
+        self._stopping.set()
+        for queue in (self._dispatch.turns, self._dispatch.jobs):
+            queue.turn_away(f"bus {self.name} has stopped")
+
+    def _spawn(self, key: object, work: Coroutine[Any, Any, None]) -> None:
+        assert self._group is not None
+        self._tasks[key] = self._group.create_task(work)
+
+    def _start_greeting(self, link: Link) -> None:
+        async def greet() -> None:
+            await self._greet(link)
+            self._dispatch.wake()
+
+        if not self._stopping.is_set() and (link not in self._tasks or self._tasks[link].done()):
+            self._spawn(link, greet())
+
+    async def _greet(self, link: Link) -> BusError | None:
+        loop, attempts = asyncio.get_running_loop(), 0
+        while True:
+            started = loop.time()
+            try:
+                async with self.turn(link.station, math.inf, background=True) as turn:
+                    await link.station.greet(turn)
+            except BusError as failure:
+                if isinstance(failure, Refused) and failure.lasting:
+                    logger.warning("{} does not say what it is: {}", link.station.name, failure)
+                else:
+                    attempts += 1
+                    if self._stopping.is_set():
+                        return failure
+                    if attempts >= FAILURES_TO_OFFLINE or link.state == State.OFFLINE:
+                        link.give_up(link.likely_cause(failure))
+                        return _explained(failure, link)
+                    await asyncio.sleep(0.1 if self._alone or len(self._links) == 1 else min(loop.time() - started, 1))
+                    continue
+            if link.state != State.OFFLINE:
+                link.greeted(loop.time())
+            return None
+
+
+def _explained(failure: BusError, link: Link) -> BusError:
+    failure.args = (link.likely_cause(failure),) if link.state != State.OFFLINE else (link.status.cause,)
+    return failure

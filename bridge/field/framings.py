@@ -1,0 +1,20 @@
+"""The protocols, by the names that a site file gives them."""
+
+from bridge.field.deeterleak import DeeterLeak
+from bridge.field.modbus import Ascii, Rtu, Tcp
+from bridge.field.request import Framing, Request
+from bridge.field.settings import LineSettings
+
+FRAMINGS: dict[str, Framing] = {
+    "modbus-rtu": Rtu(),
+    "modbus-ascii": Ascii(),
+    "modbus-tcp": Tcp(),
+    "deeterleak": DeeterLeak(),
+}
+
+
+def wire_time(settings: LineSettings, request: Request) -> float:
+    """The seconds for which a request and its longest reply hold the line, with the silence before each."""
+    framing = FRAMINGS[settings.protocol]
+    characters = framing.characters(len(request.pdu)) + framing.characters(request.longest)
+    return characters * settings.character_time + 2 * settings.gap

@@ -1,0 +1,137 @@
+"""A line on which every answer is sure to be the answer to its request."""
+
+import asyncio
+import math
+from collections import defaultdict
+from typing import Self
+
+from bridge.core.status import BusStatus
+from bridge.field.doubt import Doubt
+from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, Refused
+from bridge.field.port import Opener, open_port
+from bridge.field.request import EXCEPTION, Request
+from bridge.field.settings import LineSettings
+from bridge.field.turn import Turn
+from bridge.field.wire import Patience, Wire
+
+ANSWER_MAY_FOLLOW = (5, 10, 11)
+"""After these exceptions the device's own answer may still come."""
+GUARD = 0.25
+TIMEOUTS_TO_FORGET = 3
+
+
+class Line:
+    """It serves one caller at a time. `Bus` shares it among many."""
+
+    def __init__(self, settings: LineSettings, status: BusStatus | None = None, opener: Opener = open_port) -> None:
+        self.settings = settings
+        self.status = status or BusStatus(settings.port, settings.port)
+        self.wire = Wire(settings, self.status, opener)
+        self.framing = self.wire.framing
+        self._doubts: defaultdict[int, Doubt] = defaultdict(Doubt)
+        self._write_unanswered = False
+
+    async def __aenter__(self) -> Self:
+        await self.wire.open()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.wire.close()
+
+    def turn(self, address: int | None, timeout: float | None = None) -> Turn:
+        patience = Patience(timeout or self.settings.timeout)
+        return Turn(self.framing, lambda request: self.exchange(address or 0, request, patience), self.broadcast)
+
+    async def broadcast(self, pdu: bytes, deadline: float = math.inf) -> None:
+        """Send to every device, and wait for the turnaround. Nobody answers."""
+        await self._reopen(deadline)
+        for doubt in self._doubts.values():
+            doubt.written()
+        await self.wire.broadcast(Request(pdu, (), 0, changes=True), Patience(self.settings.timeout, 0, deadline))
+
+    async def exchange(self, unit: int, request: Request, patience: Patience, fresh: bool = True) -> bytes:
+        """The reply's PDU. Without `fresh`, a reply in doubt passes if it repeats the last sure one."""
+        if not self.wire.is_open:
+            await self._reopen(patience.deadline)
+        try:
+            if self.framing.numbered:
+                reply = await self.wire.transact(unit, request, patience)
+            else:
+                reply = await self._unnumbered(unit, request, patience, fresh)
+        except NoAnswer as failure:
+            if self._write_unanswered and self.settings.is_tcp:
+                # The write may be stuck in a hung connection. It must not arrive long after it was reported failed.
+                await self.wire.close(discard=True)
+            self._write_unanswered = request.changes and failure.sent and self.wire.is_open
+            raise
+        self._write_unanswered = False
+        if not reply[0] & EXCEPTION:
+            return reply
+        if reply[1] in (10, 11):
+            raise NoAnswer(str(Refused(reply[1])), sent=True)
+        raise Refused(reply[1])
+
+    async def _reopen(self, deadline: float) -> None:
+        if self.wire.is_open:
+            return
+        try:
+            async with asyncio.timeout_at(deadline if deadline < math.inf else None):
+                await self.wire.open()
+        except TimeoutError:
+            raise PortGone(f"{self.settings.port} did not open in time") from None
+
+    async def _unnumbered(self, unit: int, request: Request, patience: Patience, fresh: bool) -> bytes:
+        doubt = self._doubts[unit]
+        echo_unknown = self.wire.echoes is None and self.wire.mimics_reply(unit, request)
+        if echo_unknown or (request.changes and doubt.clouds(request)):
+            try:
+                await self._get_in_step(unit, request, patience)
+            except BusError as failure:
+                failure.sent = False
+                raise
+        reply = await self._ask(unit, request, patience, fresh)
+        if reply is None and not request.changes:
+            await self._get_in_step(unit, request, patience)
+            reply = await self._ask(unit, request, patience, fresh)
+        if reply is None:
+            raise Corrupt("the answer could be an earlier request's", sent=True)
+        return reply
+
+    async def _ask(self, unit: int, request: Request, patience: Patience, fresh: bool) -> bytes | None:
+        """The reply, or None if it could be another request's."""
+        doubt, loop = self._doubts[unit], asyncio.get_running_loop()
+        if request.changes:
+            doubt.written()
+        try:
+            reply = await self.wire.transact(unit, request, patience)
+        except (BusError, asyncio.CancelledError) as failure:
+            if not isinstance(failure, BusError) or failure.sent:
+                doubt.missed(request, loop.time())
+            raise
+        accepted = doubt.accepts(request, reply, fresh)
+        if reply[0] & EXCEPTION and reply[1] in ANSWER_MAY_FOLLOW:
+            doubt.missed(request, loop.time())
+            return reply
+        return reply if accepted else None
+
+    async def _get_in_step(self, unit: int, request: Request, patience: Patience) -> None:
+        """Read something whose reply looks like no other that may come. It also shows whether the adapter echoes."""
+        doubt = self._doubts[unit]
+        for test in doubt.tests(self.framing.stand_ins(request)):
+            if self.wire.echoes is None and self.wire.mimics_reply(unit, test):
+                continue
+            try:
+                reply = await self._ask(unit, test, patience, fresh=True)
+            except NoAnswer:
+                doubt.let_down_by(test)
+                raise
+            if doubt.in_step:
+                return
+            if reply is not None and reply[0] & EXCEPTION and reply[1] in (10, 11):
+                raise NoAnswer(str(Refused(reply[1])), sent=True)
+            doubt.let_down_by(test)
+        # The device answers nothing else, so only time can clear the doubt.
+        if asyncio.get_running_loop().time() < doubt.last_miss + TIMEOUTS_TO_FORGET * patience.timeout:
+            raise Corrupt("a late answer may still come")
+        await self.wire.keep_silent(min(GUARD, patience.timeout), patience)
+        doubt.forget()

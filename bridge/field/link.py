@@ -1,0 +1,220 @@
+"""One device on a bus: its exchanges, and whether it is there."""
+
+import asyncio
+import math
+import time
+from enum import Enum, auto
+
+from loguru import logger
+
+from bridge.core.status import LinkStatus
+from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, Refused, TooLate
+from bridge.field.framings import wire_time
+from bridge.field.line import Line
+from bridge.field.planner import thinking_time
+from bridge.field.polls import Polls
+from bridge.field.request import Request
+from bridge.field.schedule import Schedule, Slot
+from bridge.field.station import Station
+from bridge.field.wire import Patience
+
+FAILURES_TO_OFFLINE = 3
+MISSES_TO_SPLIT = 4
+"""More than it takes to go offline, so that only a device that answers other reads gets this far."""
+PROBE_PERIOD = 10.0
+SHORT_TIMEOUT = 0.2
+FULL_PROBE_EVERY = 6
+RETRY_REFUSED = (10.0, 300.0)
+"""The first and the longest wait before one refused want is asked for again."""
+
+
+class State(Enum):
+    UNGREETED = auto()
+    POLLED = auto()
+    OFFLINE = auto()
+
+
+class Link:
+    def __init__(self, station: Station, line: Line, schedule: Schedule, shared: bool) -> None:
+        self.station = station
+        self.status = LinkStatus()
+        self.state = State.UNGREETED
+        self.polls = Polls(station, line.settings, schedule)
+        self.timeout = station.timeout or line.settings.timeout
+        self.errand_due = math.inf
+        """When to probe the device if it is offline, or else to ask again for something that it refused."""
+        self._line, self._schedule, self._shared = line, schedule, shared
+        self._patience = Patience(self.timeout, station.pause)
+        self._thinking = thinking_time(line.settings, station)
+        self._failures = self._probes = 0
+        self._garbled = False
+        self._retry_refused = RETRY_REFUSED[0]
+
+    async def ask(self, request: Request, patience: Patience | None = None, fresh: bool = True) -> bytes:
+        """One exchange, counted for or against the device."""
+        try:
+            reply = await self._line.exchange(self.station.address or 0, request, patience or self._patience, fresh)
+        except TooLate:
+            raise
+        except BusError as failure:
+            self._count(failure)
+            raise
+        self._count(None)
+        return reply
+
+    def greeted(self, now: float) -> None:
+        self.state, self.errand_due, self._retry_refused = State.POLLED, math.inf, RETRY_REFUSED[0]
+        self.polls.start(now)
+
+    async def read(self, slot: Slot, fresh: bool = True) -> None:
+        """Read a slot and tell the station. A lasting refusal changes the plan; other failures are raised."""
+        loop = asyncio.get_running_loop()
+        started = loop.time()
+        try:
+            reply = await self.ask(slot.request, fresh=fresh)
+        except Refused as refusal:
+            if not refusal.lasting:
+                raise
+            self.polls.refuse(slot, refusal, loop.time())
+            if self.polls.refused and self.errand_due == math.inf:
+                self.errand_due = loop.time() + self._retry_refused
+            return
+        took = loop.time() - started
+        # One stall of the loop must not look like a slow device.
+        slot.cost += (max(1e-4, min(took, 4 * slot.cost)) - slot.cost) / 4
+        self._thinking += (took - wire_time(self._line.settings, slot.request) - self._thinking) / 8
+        slot.misses, self._probes = 0, 0
+        if slot.lane is self.polls.lane and took < 3 * slot.period + self.timeout:
+            slot.confirmed, slot.longest_period = started, slot.period
+            self.station.received(slot.read, self._line.framing.data(slot.read.source, reply), time.time())
+
+    async def poll(self, slot: Slot) -> None:
+        loop = asyncio.get_running_loop()
+        started = loop.time()
+        try:
+            await self.read(slot, fresh=False)
+        except BusError as failure:
+            self._missed(slot, failure, started, loop.time())
+        else:
+            if self.polls.is_planned(slot):
+                self._schedule.repeat(slot, started)
+
+    def _missed(self, slot: Slot, failure: BusError, started: float, now: float) -> None:
+        slot.misses += 1
+        if self._shared:  # The others get as much time as this failure took from them.
+            self.polls.lane.held_until = now + min(now - started, self.timeout)
+        # Some devices meet an address that they lack with silence, or with exception 4.
+        shunned = isinstance(failure, NoAnswer) or (isinstance(failure, Refused) and failure.code == 4)
+        if shunned and slot.misses >= MISSES_TO_SPLIT and self.polls.split(slot, now):
+            return
+        if not self.polls.is_planned(slot):
+            return
+        if isinstance(failure, Refused):
+            wait = min(slot.period, 1.0) if slot.misses < FAILURES_TO_OFFLINE else slot.period
+        elif slot.misses < FAILURES_TO_OFFLINE:
+            wait = min(slot.period, 0.05 * slot.misses)
+        else:
+            wait = max(slot.period, min(PROBE_PERIOD, self.timeout * (slot.misses - 2)))
+        self._schedule.put(slot, now + wait)
+
+    async def run_errand(self, hurried: bool) -> None:
+        """With `hurried`, other devices are waiting for the line."""
+        if self.state == State.OFFLINE:
+            await self._probe(hurried)
+        elif self.state == State.POLLED and self.polls.refused:
+            await self._ask_again()
+        else:
+            self.errand_due = math.inf
+
+    async def _probe(self, hurried: bool) -> None:
+        self._probes += 1
+        patience = self._patience
+        # Now and then it gets its full timeout, in case it has come back slower than it was.
+        if hurried and self._probes % FULL_PROBE_EVERY:
+            patience = patience._replace(timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))
+        try:
+            await self.ask(self._line.framing.read(self.polls.shortest()), patience, fresh=False)
+        except BusError:
+            if self.state == State.OFFLINE:
+                self._plan_probe()
+
+    async def _ask_again(self) -> None:
+        loop = asyncio.get_running_loop()
+        self._retry_refused = min(2 * self._retry_refused, RETRY_REFUSED[1])
+        self.errand_due = loop.time() + self._retry_refused
+        try:
+            await self.ask(self._line.framing.read(self.polls.next_refused()))
+        except BusError:
+            return
+        self.errand_due = math.inf
+        self.polls.forgive(loop.time())
+
+    def _plan_probe(self) -> None:
+        self.errand_due = asyncio.get_running_loop().time() + min(PROBE_PERIOD, 2.0 ** min(self._probes, 4))
+
+    def port_returned(self) -> None:
+        """The device is not to blame for the outage, so it is greeted without waiting for a probe."""
+        self.state, self.errand_due = State.UNGREETED, math.inf
+
+    def give_up(self, cause: str, quietly: bool = False) -> None:
+        was, self.state = self.state, State.OFFLINE
+        self.status.cause = cause
+        if was == State.OFFLINE:
+            return
+        self.polls.stop()
+        self._plan_probe()
+        self.station.lost()
+        if self.status.online is not False:
+            self.status.online = False
+            if not quietly:
+                logger.warning("{} is offline: {}", self.station.name, cause)
+            self._publish()
+
+    def _count(self, failure: BusError | None) -> None:
+        status = self.status
+        status.exchanges += 1
+        if failure is None or isinstance(failure, Refused):
+            self._answered()
+            if failure is None or (isinstance(failure, Refused) and failure.lasting):
+                return
+        if isinstance(failure, NoAnswer):
+            status.timeouts += 1
+            self._line.status.timeouts += 1
+        else:
+            status.errors += 1
+            self._line.status.errors += 1
+        self._publish()
+        if isinstance(failure, Refused):
+            status.cause = f"it answers with {failure}"
+            return
+        self._failures += 1
+        self._garbled = isinstance(failure, Corrupt) or (self._garbled and self.state != State.OFFLINE)
+        if self._failures >= FAILURES_TO_OFFLINE:
+            self.give_up(self.likely_cause(failure))
+
+    def _answered(self) -> None:
+        self._failures, self._garbled = 0, False
+        self.status.last_answer = time.time()
+        if self.state == State.OFFLINE:
+            self.state, self.errand_due = State.UNGREETED, math.inf
+        elif self.state == State.POLLED:
+            self.status.cause = ""
+            if not self.status.online:
+                logger.info("{} is {}", self.station.name, "online" if self.status.online is None else "back online")
+                self.status.online = True
+                self._publish()
+
+    def _publish(self) -> None:
+        self.station.link_changed(bool(self.status.online), self.status.timeouts, self.status.errors)
+
+    def likely_cause(self, failure: BusError) -> str:
+        address, settings = self.station.address, self._line.settings
+        if isinstance(failure, PortGone | Refused):
+            return str(failure)
+        speed = f"the speed ({settings.speed})" if settings.speed else "that it speaks Modbus TCP"
+        if self._garbled:
+            twins = "that it is alone on the line" if address is None else f"for two devices at address {address}"
+            parity = f", the parity ({settings.format})" if settings.speed else ""
+            return f"corrupt answers; check {speed}{parity}, and {twins}"
+        which = "that it is set to DeeterLeak" if address is None else f"its address ({address})"
+        return f"{failure}; check its power and wiring, {which} and {speed}"

@@ -1,0 +1,146 @@
+"""One device's reads: the plan, what refusals have taught, and what has lapsed."""
+
+import math
+from collections.abc import Iterable
+
+from loguru import logger
+
+from bridge.field.planner import Tariff, alone, cut_point, plan
+from bridge.field.prediction import new_slot
+from bridge.field.schedule import Lane, Schedule, Slot
+from bridge.field.settings import LineSettings
+from bridge.field.station import Letter, Source, Span, Station, Table, Want
+
+
+class Polls:
+    def __init__(self, station: Station, settings: LineSettings, schedule: Schedule) -> None:
+        self.lane = Lane()
+        self.refused: dict[Want, None] = {}
+        """In the order in which they will be asked for again."""
+        self.changed = False
+        """Set when the demand on the bus has changed. The bus clears it."""
+        self._station, self._settings, self._schedule = station, settings, schedule
+        self._timeout = station.timeout or settings.timeout
+        self._wants = list(station.wants())
+        self._cuts: set[Span] = set()
+        self._running = False
+
+    def start(self, now: float) -> None:
+        """After a greeting, everything is read afresh. What was refused may not be any more."""
+        self._wants = list(self._station.wants())
+        self.forgive(now)
+        self._running = True
+        for slot in self.lane.slots:
+            self._schedule.put(slot, now)
+
+    def stop(self) -> None:
+        self._running, self.changed = False, True
+        for slot in self.lane.slots:
+            slot.confirmed = None
+            self._schedule.drop(slot)
+
+    def is_planned(self, slot: Slot) -> bool:
+        """Whether a slot that was taken has to be put back: a callback may have changed the plan meanwhile."""
+        return self._running and slot.lane is self.lane and not slot.ticket
+
+    def replan(self, now: float) -> None:
+        self._wants = list(self._station.wants())
+        wanted = set(self._wants)
+        self.refused = {want: None for want in self.refused if want in wanted}
+        self._plan(now)
+
+    def forgive(self, now: float) -> None:
+        """Ask again for all that was refused. Cuts that keep reads out of a gap stay."""
+        refused = {want.source for want in self.refused}
+        spans = sorted({want.source for want in self._wants if isinstance(want.source, Span)})
+        self._cuts -= {span for i, span in enumerate(spans) if span in refused or (i and spans[i - 1] in refused)}
+        self.refused.clear()
+        self._plan(now)
+
+    def split(self, slot: Slot, now: float) -> bool:
+        cut = cut_point(slot.read, self._station.limits)
+        if cut is not None:
+            self._cuts.add(cut)
+            self._plan(now)
+        return cut is not None
+
+    def refuse(self, slot: Slot, reason: object, now: float) -> None:
+        """Split a refused read, or give up its wants if it cannot be split."""
+        if self.split(slot, now):
+            return
+        if not self.refused:
+            logger.warning(
+                "{} refuses {}: {}. Check its model, options and firmware", self._station.name, slot.read.source, reason
+            )
+        self.refused |= dict.fromkeys(slot.read.wants)
+        self._plan(now)
+        for want in slot.read.wants:
+            self._station.refused(want)
+
+    def next_refused(self) -> Source:
+        want = next(iter(self.refused))
+        self.refused[want] = self.refused.pop(want)
+        return alone(want, self._station.limits)
+
+    def shortest(self) -> Source:
+        """What to ask a device that may be dead."""
+        wants = [want for want in self._wants if want not in self.refused] or self._wants
+        if not wants:
+            return Letter("L") if self._settings.protocol == "deeterleak" else Span(Table.HOLDING, 0)
+        sources = (alone(want, self._station.limits) for want in sorted(wants, key=lambda want: want.pace))
+        return min(sources, key=lambda source: source.count if isinstance(source, Span) else 0)
+
+    def overlapping(self, sources: Iterable[Source] | None) -> list[Slot]:
+        if sources is None:
+            return list(self.lane.slots)
+        wanted = list(sources)
+        return [slot for slot in self.lane.slots if any(_overlap(slot.read.source, source) for source in wanted)]
+
+    def hurry(self, sources: Iterable[Source] | None, now: float) -> None:
+        if self._running:
+            for slot in self.overlapping(sources):
+                self._schedule.hurry(slot, now)
+
+    def lifetime(self, slot: Slot) -> float:
+        return 3 * slot.longest_period + self._timeout
+
+    def lapse(self, now: float) -> float:
+        """Tell the station what has lapsed, and return when the next read will."""
+        soonest = math.inf
+        for slot in self.lane.slots:
+            if slot.confirmed is None:
+                continue
+            if (end := slot.confirmed + self.lifetime(slot)) > now:
+                soonest = min(soonest, end)
+            else:
+                slot.confirmed = None
+                self._station.lapsed(slot.read)
+        return soonest
+
+    def _plan(self, now: float) -> None:
+        wants = (want for want in self._wants if want not in self.refused)
+        reads = plan(wants, self._station.limits, Tariff.of(self._settings, self._station), self._cuts)
+        old = {(slot.read.source, slot.read.wants): slot for slot in self.lane.slots}
+        kept = [old.pop((read.source, read.wants), None) for read in reads]
+        shown = {want: slot for slot in old.values() if slot.confirmed is not None for want in slot.read.wants}
+        self.lane.slots = []
+        for read, slot in zip(reads, kept, strict=True):
+            if slot is None:
+                slot = new_slot(read, self.lane, self._settings, self._station)
+                # Values that another read brought must still lapse on time.
+                if donors := [shown[want] for want in read.wants if want in shown]:
+                    first = min(donors, key=lambda donor: (donor.confirmed or 0) + self.lifetime(donor))
+                    slot.confirmed, slot.longest_period = first.confirmed, first.longest_period
+                if self._running:
+                    self._schedule.put(slot, now)
+            self.lane.slots.append(slot)
+        for slot in old.values():
+            self._schedule.drop(slot)
+            slot.lane = Lane()
+        self.changed = True
+
+
+def _overlap(a: Source, b: Source) -> bool:
+    if isinstance(a, Span) and isinstance(b, Span):
+        return a.overlaps(b)
+    return isinstance(a, Letter) and isinstance(b, Letter) and a.letter == b.letter

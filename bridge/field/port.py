@@ -1,0 +1,163 @@
+"""Serial ports and TCP connections, as streams of bytes."""
+
+from __future__ import annotations
+
+import asyncio
+import errno
+import os
+import socket
+import struct
+import sys
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+from urllib.parse import urlsplit
+
+from bridge.field.failures import PortGone
+from bridge.field.settings import DEFAULT_BAUD, LineSettings
+
+if TYPE_CHECKING:
+    from serialx import BaseSerialTransport
+
+OPEN_TIMEOUT = 3.0
+_TIOCSRS485 = 0x542F
+_RS485_FLAGS = {"high": 0b011, "low": 0b101}  # Enabled, and RTS high either during or after sending.
+_ADVICE = {
+    errno.ENOENT: "check the name, and that the adapter is plugged in",
+    errno.EACCES: "give this user access to it (on Linux, the group dialout)",
+    errno.EBUSY: "another program has it open",
+    errno.EINVAL: "it does not support this speed or format",
+    errno.ENOTTY: "it is not a serial port",
+    errno.ECONNREFUSED: "check the port number, and that the device takes one more connection",
+}
+
+
+class Port(Protocol):
+    async def send(self, frame: bytes) -> None: ...
+
+    async def close(self, discard: bool) -> None:
+        """With `discard`, what the system has not yet delivered never will be."""
+
+    def may_be_dead(self) -> bool:
+        """Whether a silence could be the fault of this connection, so that a new one is worth a try."""
+
+
+Opener = Callable[[LineSettings, asyncio.Protocol], Awaitable[Port]]
+
+
+async def open_port(settings: LineSettings, listener: asyncio.Protocol) -> Port:
+    try:
+        async with asyncio.timeout(OPEN_TIMEOUT):
+            return await (TcpPort.open if settings.is_tcp else SerialPort.open)(settings, listener)
+    except TimeoutError:
+        raise PortGone(f"cannot open {settings.port}: no answer; check the address and the network") from None
+    except socket.gaierror as error:
+        raise PortGone(f"cannot open {settings.port}: the host's name is not known") from error
+    except Exception as error:  # Serial drivers raise what they like: termios.error, pywintypes.error, ValueError.
+        code = error.args[0] if error.args and isinstance(error.args[0], int) else 0
+        reason = os.strerror(code) if code in errno.errorcode else str(error)
+        advice = f"; {_ADVICE[code]}" if code in _ADVICE else ""
+        raise PortGone(f"cannot open {settings.port}: {reason}{advice}") from error
+
+
+class TcpPort:
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+
+    @classmethod
+    async def open(cls, settings: LineSettings, listener: asyncio.Protocol) -> Port:
+        url = urlsplit(settings.port)
+        if not url.hostname:
+            raise ValueError("write it as tcp://host:port")
+        loop = asyncio.get_running_loop()
+        transport, _ = await loop.create_connection(lambda: listener, url.hostname, url.port or 502)
+        return cls(transport)
+
+    async def send(self, frame: bytes) -> None:
+        self._transport.write(frame)
+
+    async def close(self, discard: bool) -> None:
+        if discard:
+            with suppress(OSError):
+                linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+                self._transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+        self._transport.abort()
+        await asyncio.sleep(0)  # The socket is closed in the loop's next round.
+
+    def may_be_dead(self) -> bool:
+        return True
+
+
+class SerialPort:
+    def __init__(self, transport: BaseSerialTransport, settings: LineSettings) -> None:
+        self._transport = transport
+        self._path = Path(settings.port)
+        self._node = self._identity()
+        self._sending_level: bool | None = None
+        if settings.rts != "off" and not _driver_switches_rts(transport, settings.rts):
+            self._sending_level = settings.rts == "high"
+
+    @classmethod
+    async def open(cls, settings: LineSettings, listener: asyncio.Protocol) -> Port:
+        import serialx  # It takes a third of a second, which a site on TCP alone need not pay.
+
+        data, parity, stop = tuple(settings.format.upper())
+        transport, _ = await serialx.create_serial_connection(
+            asyncio.get_running_loop(),
+            lambda: listener,
+            settings.port,
+            baudrate=settings.baud or DEFAULT_BAUD,
+            parity=serialx.Parity(parity),
+            stopbits=serialx.StopBits(int(stop)),
+            byte_size=int(data),
+            exclusive=True,
+            rts_on_open=serialx.PinState.convert(settings.rts != "high"),
+            rts_on_close=serialx.PinState.convert(settings.rts == "low"),
+        )
+        with suppress(OSError):
+            transport.serial.reset_read_buffer()
+        return cls(transport, settings)
+
+    async def send(self, frame: bytes) -> None:
+        if self._sending_level is None:
+            self._transport.write(frame)
+            return
+        await self._transport.set_modem_pins(rts=self._sending_level)
+        try:
+            self._transport.write(frame)
+            await self._transport.flush()
+        finally:
+            await self._transport.set_modem_pins(rts=not self._sending_level)
+
+    async def close(self, discard: bool) -> None:
+        self._transport.abort()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(OPEN_TIMEOUT):
+                await asyncio.shield(self._transport.wait_closed())
+
+    def may_be_dead(self) -> bool:
+        return self._identity() != self._node
+
+    def _identity(self) -> tuple[int, int] | None:
+        """Which device the name leads to now. A link may have moved to another adapter."""
+        if sys.platform == "win32":
+            return None
+        try:
+            found = self._path.stat()
+        except OSError:
+            return None
+        return found.st_rdev, found.st_ino
+
+
+def _driver_switches_rts(transport: BaseSerialTransport, level: str) -> bool:
+    """Hand the switching to Linux's RS-485 mode, which is exact to the bit. Not every driver has it."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+
+    try:
+        fcntl.ioctl(transport.serial.fileno(), _TIOCSRS485, struct.pack("8I", _RS485_FLAGS[level], *[0] * 7))
+    except OSError:
+        return False
+    return True

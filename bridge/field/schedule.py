@@ -1,0 +1,168 @@
+"""Which read goes next. Pure: the time is an argument, and nothing here touches a line."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from bridge.field.request import Request
+from bridge.field.station import Pace, Read
+
+SETTING_PERIOD = 60.0
+CAPACITY = 0.95
+"""The share of the wire that is planned. The rest is for writes and jitter, and for early reads while it is free."""
+RESERVED = {Pace.ALARM: 0.0, Pace.MEASUREMENT: 0.15, Pace.SETTING: 0.05}
+"""What a class keeps, if it needs it, however much the classes above it ask for."""
+
+
+@dataclass(eq=False, slots=True)
+class Lane:
+    """The reads of one device."""
+
+    slots: list["Slot"] = field(default_factory=list)
+    held_until: float = -math.inf
+    alarm_sweep: float = 0.0
+    """The seconds that all its alarm reads take together."""
+
+
+@dataclass(eq=False, slots=True)
+class Slot:
+    """A read's place in the schedule."""
+
+    read: Read
+    request: Request
+    lane: Lane
+    asked: float
+    """The period that was asked for."""
+    period: float
+    """The period that is planned."""
+    cost: float
+    due: float = 0.0
+    ticket: int = 0
+    """Entries in the heaps count only while they carry this number."""
+    hurried: bool = False
+    misses: int = 0
+    confirmed: float | None = None
+    """When the request was sent whose answer the device's points still show as good."""
+    longest_period: float = 0.0
+    """The longest that the planned period has been since then."""
+
+
+def asked_period(pace: Pace, poll: float) -> float:
+    return max(poll, SETTING_PERIOD) if pace == Pace.SETTING else poll
+
+
+def share_out(lanes: Sequence[Lane]) -> float:
+    """Set every slot's period so that the plan fits the wire, and return the share of the wire that was asked for.
+
+    The low classes give way first. Within a class the devices that ask for most give way first, so that one greedy
+    device does not slow a modest one.
+    """
+    demands = {pace: dict.fromkeys(lanes, 0.0) for pace in Pace}
+    for lane in lanes:
+        lane.alarm_sweep = sum(slot.cost for slot in lane.slots if slot.read.pace == Pace.ALARM)
+        for slot in lane.slots:
+            demands[slot.read.pace][lane] += slot.cost / slot.asked
+    totals = {pace: sum(demands[pace].values()) for pace in Pace}
+    left, ceilings = CAPACITY, {}
+    for pace in Pace:
+        share = min(totals[pace], left - sum(min(totals[lower], RESERVED[lower]) for lower in Pace if lower > pace))
+        ceilings[pace] = _ceiling(sorted(demands[pace].values()), share) if share < totals[pace] - 1e-9 else math.inf
+        left -= share
+    for lane in lanes:
+        for slot in lane.slots:
+            slot.period = slot.asked * max(1.0, demands[slot.read.pace][lane] / ceilings[slot.read.pace])
+            slot.longest_period = max(slot.longest_period, slot.period)
+    return sum(totals.values())
+
+
+def _ceiling(demands: list[float], share: float) -> float:
+    """The most that one device may have, if all together are to have `share`."""
+    for served, demand in enumerate(demands):
+        if demand > (equal := share / (len(demands) - served)):
+            return equal
+        share -= demand
+    return math.inf
+
+
+_Heap = list[tuple[float, int, Slot]]
+
+
+class Schedule:
+    """A slot that has been taken is out of the schedule until it is put back."""
+
+    def __init__(self) -> None:
+        self._tickets = itertools.count(1)
+        self._waiting: _Heap = []
+        self._ready: dict[Pace, _Heap] = {pace: [] for pace in Pace}
+        self._spare: _Heap = []
+        self._just_promoted = False
+
+    def put(self, slot: Slot, due: float) -> None:
+        slot.due, slot.ticket = due, next(self._tickets)
+        heapq.heappush(self._waiting, (due, slot.ticket, slot))
+
+    def hurry(self, slot: Slot, now: float) -> None:
+        """Read it soon, among the alarms, whatever its class."""
+        if not slot.hurried:
+            slot.hurried = True
+            self.put(slot, now)
+
+    def repeat(self, slot: Slot, started: float) -> None:
+        """Put a slot back for its next period."""
+        early = started < slot.due
+        self.put(slot, started + slot.period if early else max(slot.due + slot.period, started + slot.period / 2))
+        if slot.period > slot.asked:
+            heapq.heappush(self._spare, (started + slot.asked, slot.ticket, slot))
+
+    def drop(self, slot: Slot) -> None:
+        slot.ticket, slot.hurried = 0, False
+
+    def take_urgent(self, now: float) -> Slot | None:
+        """An alarm that is due, or, every other time at most, a lower read that has missed a whole period."""
+        self._release(now)
+        if not self._just_promoted:
+            for pace in (Pace.SETTING, Pace.MEASUREMENT):
+                if slot := self._take(self._ready[pace], now, up_to=now):
+                    self._just_promoted = True
+                    return slot
+        self._just_promoted = False
+        return self._take(self._ready[Pace.ALARM], now)
+
+    def take_routine(self, now: float) -> Slot | None:
+        """A measurement or else a setting that is due, or else a stretched read that could do with the free time."""
+        self._release(now)
+        return (
+            self._take(self._ready[Pace.MEASUREMENT], now)
+            or self._take(self._ready[Pace.SETTING], now)
+            or self._take(self._spare, now, up_to=now)
+        )
+
+    def next_time(self) -> float:
+        """When there will be something to take, given that there is nothing now."""
+        return min(self._head(self._waiting), self._head(self._spare))
+
+    def _release(self, now: float) -> None:
+        self._head(self._spare)
+        while self._head(self._waiting) <= now:
+            _, ticket, slot = heapq.heappop(self._waiting)
+            pace, slack = Pace.ALARM if slot.hurried else slot.read.pace, slot.period
+            if pace == Pace.ALARM:
+                # A device with few alarm reads overtakes one with many, which hardly notices.
+                slack = min(slack, 4 * max(slot.lane.alarm_sweep, slot.cost))
+            heapq.heappush(self._ready[pace], (slot.due + slack, ticket, slot))
+
+    def _head(self, heap: _Heap) -> float:
+        while heap and heap[0][1] != heap[0][2].ticket:
+            heapq.heappop(heap)
+        return heap[0][0] if heap else math.inf
+
+    def _take(self, heap: _Heap, now: float, up_to: float = math.inf) -> Slot | None:
+        while self._head(heap) <= up_to and heap:
+            slot = heapq.heappop(heap)[2]
+            if slot.lane.held_until <= now:
+                self.drop(slot)
+                return slot
+            self.put(slot, slot.lane.held_until)
+        return None

@@ -1,0 +1,246 @@
+"""One frame out and its reply back: silences, timeouts, echo and the trace."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from loguru import logger
+
+from bridge.core.status import BusStatus, Frame
+from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, TooLate
+from bridge.field.framings import FRAMINGS, wire_time
+from bridge.field.port import Opener, Port
+from bridge.field.request import EXCEPTION, Miss, Request
+from bridge.field.settings import LineSettings
+
+MOST_HEARD = 4096
+AFTER_DAMAGE = 0.05
+"""How long the line must be silent after a damaged reply before a sound one is given up."""
+LEAST_FOR_READ = 0.02
+LEAST_FOR_WRITE = 0.3
+"""A write is not begun with less time left than this, beside its frames and those of its read-back."""
+
+
+class Patience(NamedTuple):
+    timeout: float
+    pause: float = 0.0
+    deadline: float = math.inf
+
+
+class Meaning(NamedTuple):
+    """Put into words only when somebody looks."""
+
+    unit: int
+    request: Request
+    outcome: bytes | str | None = None
+
+    def __str__(self) -> str:
+        about = f"address {self.unit}: {self.request}" if self.unit else str(self.request)
+        if isinstance(self.outcome, bytes):
+            return f"{about}: exception {self.outcome[1]}" if self.outcome[0] & EXCEPTION else f"{about}: answered"
+        return f"{about}: {self.outcome}" if self.outcome else about
+
+
+@dataclass(slots=True)
+class _Pending:
+    unit: int
+    request: Request
+    frame: bytes
+    mimics: bool
+    end: float
+    done: asyncio.Future[bytes | None]
+    timer: asyncio.TimerHandle | None = None
+    heard: bytes = b""
+
+    def finish(self, reply: bytes | None = None) -> None:
+        if not self.done.done():
+            self.done.set_result(reply)
+
+
+class _Listener(asyncio.Protocol):
+    """Each connection has its own, so that the last words of an old one are not taken for the new one's."""
+
+    def __init__(self, heard: Callable[[bytes], None], ended: Callable[[], None]) -> None:
+        self._heard, self._ended = heard, ended
+        self.live = True
+
+    def data_received(self, data: bytes) -> None:
+        if self.live:
+            self._heard(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self.live:
+            self.live = False
+            self._ended()
+
+
+class Wire:
+    def __init__(self, settings: LineSettings, status: BusStatus, opener: Opener) -> None:
+        self.settings = settings
+        self.framing = FRAMINGS[settings.protocol]
+        self.echoes: bool | None = None
+        self.busy = 0.0
+        """Seconds spent in exchanges so far."""
+        self.last_heard = -math.inf
+        self.on_close: Callable[[], None] = lambda: None
+        self._status = status
+        self._opener = opener
+        self._gap = 0.0 if self.framing.numbered else settings.gap
+        self._port: Port | None = None
+        self._listener: _Listener | None = None
+        self._pending: _Pending | None = None
+        self._number = 0
+        self._last_sound = self._reserved = -math.inf
+
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None and self._listener is not None and self._listener.live
+
+    def may_be_dead(self) -> bool:
+        return self._port is not None and self._port.may_be_dead()
+
+    async def open(self) -> None:
+        await self.close()
+        self._listener = _Listener(self._hear, self._ended)
+        self._port = await self._opener(self.settings, self._listener)
+        self.echoes = {"on": True, "off": False}.get(self.settings.echo, False if self.framing.numbered else None)
+
+    async def close(self, discard: bool = False) -> None:
+        port, self._port = self._port, None
+        if self._listener:
+            self._listener.live = False
+        if port:
+            await port.close(discard)
+
+    def mimics_reply(self, unit: int, request: Request) -> bool:
+        """Whether an echo of the request would pass for its reply, as that of function 6 does."""
+        if not self.framing.tells_echo or request.length_of(request.pdu) is None:
+            return False
+        return isinstance(self.framing.find(self.framing.encode(unit, request.pdu, 0), unit, request, 0), bytes)
+
+    async def keep_silent(self, seconds: float, patience: Patience) -> None:
+        """Wait until nothing has been heard or sent for so long."""
+        loop = asyncio.get_running_loop()
+        give_up = max(loop.time(), self._reserved) + seconds + patience.timeout + 512 * self.settings.character_time
+        while (free := max(self._last_sound + seconds, self._reserved)) > (now := loop.time()):
+            if free > patience.deadline:
+                raise TooLate("the line did not come free in time")
+            if free > give_up:
+                raise Corrupt("the line never falls silent")
+            await asyncio.sleep(free - now)
+
+    async def transact(self, unit: int, request: Request, patience: Patience) -> bytes:
+        """The first PDU that fits the request. Whether it could be another request's is for the caller to judge."""
+        loop = asyncio.get_running_loop()
+        began = loop.time()
+        await self.keep_silent(max(self._gap, patience.pause), patience)
+        end = self._time_limit(request, patience, loop.time())
+        frame = self._encode(unit, request)
+        pending = _Pending(unit, request, frame, self.mimics_reply(unit, request), end, loop.create_future())
+        self._pending = pending
+        try:
+            await self._send(frame, Meaning(unit, request))
+            pending.timer = pending.timer or loop.call_at(end, pending.finish)
+            reply = await pending.done
+        except asyncio.CancelledError:
+            self._reserved = end  # The device does not know that we have stopped listening.
+            raise
+        finally:
+            self._pending = None
+            if pending.timer:
+                pending.timer.cancel()
+            self.busy += loop.time() - began
+        if reply is None:
+            failure = self._failure(pending)
+            self._record(False, pending.heard, Meaning(unit, request, str(failure)))
+            raise failure
+        self._reserved = self._last_sound + patience.pause
+        self._record(False, pending.heard, Meaning(unit, request, reply))
+        return reply
+
+    async def broadcast(self, request: Request, patience: Patience) -> None:
+        await self.keep_silent(max(self._gap, patience.pause), patience)
+        loop = asyncio.get_running_loop()
+        if loop.time() > patience.deadline:
+            raise TooLate("the line did not come free in time")
+        frame = self._encode(0, request)
+        self._reserved = loop.time() + len(frame) * self.settings.character_time + self.settings.turnaround
+        await self._send(frame, Meaning(0, request, "broadcast"))
+        await asyncio.sleep(self._reserved - loop.time())
+
+    def _time_limit(self, request: Request, patience: Patience, now: float) -> float:
+        frames, left = wire_time(self.settings, request), patience.deadline - now
+        if left < (2 * frames + LEAST_FOR_WRITE if request.changes else frames + LEAST_FOR_READ):
+            raise TooLate("the bus did not come free in time")
+        # A write leaves half of the time for the read-back, which has to settle it if its reply is lost.
+        return now + min(frames + patience.timeout, left / 2 if request.changes else left)
+
+    def _encode(self, unit: int, request: Request) -> bytes:
+        self._number = self._number % 0xFFFF + 1
+        return self.framing.encode(unit, request.pdu, self._number)
+
+    async def _send(self, frame: bytes, meaning: Meaning) -> None:
+        if self._port is None or not self.is_open:
+            raise PortGone(f"{self.settings.port} has closed")
+        self._status.exchanges += 1
+        try:
+            await self._port.send(frame)
+        except OSError as error:
+            await self.close()
+            raise PortGone(f"{self.settings.port} failed: {error}", sent=True) from error
+        self._record(True, frame, meaning)
+
+    def _hear(self, data: bytes) -> None:
+        loop = asyncio.get_running_loop()
+        self._last_sound = now = loop.time()
+        pending = self._pending
+        if pending is None or pending.done.done():
+            self._record(False, data[:MOST_HEARD], "not asked for")
+            return
+        pending.heard = (pending.heard + data)[-MOST_HEARD:]
+        found = self.framing.find(self._without_echo(pending), pending.unit, pending.request, self._number)
+        if isinstance(found, bytes):
+            self.last_heard = now
+            no_room_for_echo = len(pending.heard) < len(pending.frame) + self.framing.characters(len(found))
+            if self.echoes is None and no_room_for_echo and not pending.mimics:
+                self.echoes = False
+            pending.finish(found)
+        elif found is Miss.DAMAGED:
+            if pending.timer:
+                pending.timer.cancel()
+            pending.timer = loop.call_at(min(pending.end, now + AFTER_DAMAGE + 4 * self._gap), pending.finish)
+
+    def _without_echo(self, pending: _Pending) -> bytes:
+        heard, frame = pending.heard, pending.frame
+        if not self.framing.tells_echo or self.settings.echo == "off":
+            return heard
+        at = heard.find(frame)
+        if not pending.mimics:
+            if not 0 <= at <= 2:
+                return heard
+            self.echoes = True
+            return heard[at + len(frame) :]
+        if self.echoes is False:
+            return heard
+        return heard[at + len(frame) :] if at >= 0 else b""
+
+    def _failure(self, pending: _Pending) -> BusError:
+        if not self.is_open:
+            return PortGone(f"{self.settings.port} has closed", sent=True)
+        # A byte or two is what an idle line picks up, or the echo of a DeeterLeak letter.
+        if len(pending.heard.replace(pending.frame, b"", 1)) > 2 or pending.heard.endswith(b"\r"):
+            return Corrupt("no answer that fits the request", sent=True)
+        return NoAnswer("no answer", sent=True)
+
+    def _ended(self) -> None:
+        if self._pending:
+            self._pending.finish()
+        self.on_close()
+
+    def _record(self, sent: bool, data: bytes, meaning: object) -> None:
+        self._status.frames.append(Frame(time.time(), sent, data, meaning))
+        if self.settings.trace:
+            logger.info("{} {} {}  ({})", self._status.name, ">" if sent else "<", data.hex(" "), meaning)
