@@ -45,6 +45,8 @@ class AlarmState:
     quality: Quality = Quality.WAITING
     """The point's. An active alarm stays active while it is not good."""
     severity: int = 0
+    last_severity: int = 0
+    """What it was before it last changed."""
     message: str = ""
     value: Value | None = None
     """What the point held when the alarm was last raised, changed or cleared."""

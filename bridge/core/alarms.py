@@ -136,6 +136,8 @@ class AlarmEngine:
             return
         severity = severity_of(alarm.rule, level)
         state = replace(state, severity=severity, message=message_of(alarm.rule, level, self._store))
+        if severity != before.severity:
+            state = replace(state, last_severity=before.severity)
         if before.active and severity < before.severity:
             self._tell(alarm, state, EventKind.EASED, reading.time)
             return

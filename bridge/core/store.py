@@ -15,6 +15,8 @@ class Store:
     def __init__(self, size: int, now: float) -> None:
         self.readings = [Reading(None, Quality.WAITING, now)] * size
         """By `Point.index`."""
+        self.on_fault: Callable[[Exception], None] = _raise
+        """Hears of a listener that failed, and has therefore missed changes."""
         self._listeners: list[Listener] = []
 
     def read(self, point: Point) -> Reading:
@@ -45,4 +47,11 @@ class Store:
                 changes.append((point, reading))
         if changes:
             for listener in self._listeners:
-                listener(changes)
+                try:
+                    listener(changes)
+                except Exception as failure:
+                    self.on_fault(failure)
+
+
+def _raise(failure: Exception) -> None:
+    raise failure

@@ -11,7 +11,7 @@ _EXPECTED = {
     PointType.BOOL: "true or false",
     PointType.INT: "a whole number",
     PointType.FLOAT: "a number",
-    PointType.ENUM: "a state",
+    PointType.ENUM: "one of its states",
     PointType.STRING: "text",
     PointType.DATETIME: "a date and time with its zone",
 }
@@ -36,7 +36,8 @@ def checked(spec: ValueDef, value: object) -> Value:
 
 
 def wrong_type(spec: ValueDef, value: object) -> Refusal:
-    return Refusal(Reason.WRONG_TYPE, f"{spec.name} takes {_EXPECTED[spec.type]}, not {value!r:.60}")
+    states = f" ({listed_states(spec)})" if spec.states else ""
+    return Refusal(Reason.WRONG_TYPE, f"{spec.name} takes {_EXPECTED[spec.type]}{states}, not {value!r:.60}")
 
 
 def listed_states(spec: ValueDef) -> str:

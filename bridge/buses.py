@@ -1,0 +1,56 @@
+"""A site's devices, each behind its adapter and on its bus."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from bridge.core.live import Core
+from bridge.devices import Adapter, adapter_for, option_mistakes
+from bridge.field import Bus, LineSettings
+from bridge.schema.line import BusSettings
+from bridge.schema.site import Site, site_from
+from bridge.schema.source import Source
+
+
+def checked_site(source: Source, folder: Path) -> Site:
+    """The site, with its options also checked by the adapters."""
+    return site_from(source, folder, lambda device, loaded, _: option_mistakes(device, loaded.file))
+
+
+def line_settings(bus: BusSettings) -> LineSettings:
+    return LineSettings(
+        port=bus.port,
+        protocol=bus.protocol.value,
+        baud=bus.line_baud,
+        format=bus.line_format,
+        timeout=bus.timeout,
+        rts=bus.rts,
+        echo=bus.echo,
+        turnaround=bus.turnaround,
+        trace=bus.trace,
+    )
+
+
+def adapter_of(site: Site, core: Core, name: str) -> Adapter:
+    settings = site.settings[name]
+    protocol = site.buses[settings.bus].protocol.value
+    return adapter_for(
+        site.devices[name], site.models[name].file, core, protocol, settings.poll, settings.timeout, settings.pause
+    )
+
+
+def adapters_by_bus(site: Site, core: Core) -> dict[str, list[Adapter]]:
+    """A bus without devices is left out, so its port is never opened."""
+    found: dict[str, list[Adapter]] = {}
+    for name, device in site.devices.items():
+        found.setdefault(device.bus, []).append(adapter_of(site, core, name))
+    return found
+
+
+def bus_of(site: Site, core: Core, name: str, adapters: Iterable[Adapter]) -> Bus:
+    adapters = list(adapters)
+    bus = Bus(name, line_settings(site.buses[name]), adapters)
+    core.status.buses[name] = bus.status
+    core.status.links.update(bus.links)
+    for adapter in adapters:
+        adapter.attach(bus)
+    return bus

@@ -1,0 +1,56 @@
+"""`fieldbridge check`."""
+
+from pathlib import Path
+
+import click
+
+from bridge.buses import adapters_by_bus, line_settings
+from bridge.cli.sites import open_site, site_argument
+from bridge.cli.tables import print_table
+from bridge.core.live import Core
+from bridge.field import Prediction, predict
+
+
+@click.command()
+@site_argument
+def check(site_file: Path) -> None:
+    """Check a site file and its models, touching no port.
+
+    Reports every mistake with its line. For a sound site, prints the number of points, and for each bus the expected
+    load and the longest time that an alarm can take to reach the gateway while every device answers.
+    """
+    site = open_site(site_file, log_warnings=False)
+    for warning in site.warnings:
+        click.echo(warning, err=True)
+    core = Core(site.name, site.devices.values(), site.rules)
+    adapters = adapters_by_bus(site, core)
+    predictions = {name: predict(line_settings(bus), adapters.get(name, [])) for name, bus in site.buses.items()}
+
+    devices: list[tuple[object, ...]] = [("device", "model", "bus", "address", "points", "commands")]
+    for name, device in site.devices.items():
+        address = "-" if device.address is None else device.address
+        devices.append((name, device.model.name, device.bus, address, len(device.points), len(device.commands)))
+    buses: list[tuple[object, ...]] = [("bus", "port", "line", "devices", "load", "worst alarm delay")]
+    for name, bus in site.buses.items():
+        line = f"{bus.protocol} {bus.line_baud} {bus.line_format}" if bus.line_baud else bus.protocol
+        load, delay = predictions[name].load, predictions[name].alarm_delay
+        buses.append(
+            (name, bus.port, line, len(adapters.get(name, [])), f"{load:.0%}", f"{delay:.1f} s" if delay else "-")
+        )
+    for table in (devices, buses):
+        print_table(table)
+        click.echo()
+    for name, prediction in predictions.items():
+        if prediction.overloaded:
+            click.echo(f"{site_file}: warning: {_overload(name, prediction)}", err=True)
+    click.echo(f"ok: {len(site.devices)} devices, {len(core.points)} points, {len(site.rules)} alarms")
+
+
+def _overload(bus: str, prediction: Prediction) -> str:
+    stretched = ", ".join(
+        f"{pace.name.lower()}s {factor:.1f} times" for pace, factor in prediction.stretch.items() if factor > 1
+    )
+    return (
+        f'bus "{bus}" is overloaded ({prediction.load:.0%} of the wire), so periods stretch: {stretched}. '
+        "Raise poll or baud, exclude points, or move devices to another bus"
+    )

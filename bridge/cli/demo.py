@@ -1,0 +1,145 @@
+"""`fieldbridge demo`."""
+
+import asyncio
+import os
+import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import AsyncExitStack, ExitStack
+from ipaddress import ip_interface
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import click
+
+from bridge.cli.run import serve
+from bridge.cli.signals import end_quietly, run_until_stopped
+from bridge.cli.sites import open_site
+from bridge.core.errors import MistakeError, StartError
+from bridge.gateway import Gateway
+from bridge.schema.site import Site
+from bridge.sim.simulation import DEMO_SITE, Simulation
+
+_PORT = click.IntRange(1, 65535)
+_SHOWN = ("hall-leaks", "Sensors.6.Leak")
+
+
+@click.command()
+@click.option("--opcua-port", type=_PORT, help="Instead of TCP port 4840.")
+@click.option("--bacnet-port", type=_PORT, help="Instead of UDP port 47808.")
+@click.option("--scenario/--no-scenario", default=True, help="Loop a minute of leaks, gas and earth currents.")
+def demo(opcua_port: int | None, bacnet_port: int | None, scenario: bool) -> None:
+    """Run five simulated devices and the gateway, on loopback only.
+
+    They talk real frames over TCP. Anyone on this machine may write, nothing is encrypted, and nothing is kept.
+    """
+    end_quietly()
+    if opcua_port:
+        os.environ["FIELDBRIDGE_OPCUA__ENDPOINT"] = f"opc.tcp://127.0.0.1:{opcua_port}"
+    if bacnet_port:
+        os.environ["FIELDBRIDGE_BACNET__PORT"] = str(bacnet_port)
+    with tempfile.TemporaryDirectory(prefix="fieldbridge-demo-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "site.yaml")
+        path.write_text(_on_free_ports(DEMO_SITE.read_text(encoding="utf-8")), encoding="utf-8")
+        site = open_site(path)
+        _check_ports(site)
+        run_until_stopped(lambda stop: _serve(site, path, scenario, stop))
+
+
+async def _serve(site: Site, path: Path, scenario: bool, stop: asyncio.Event) -> None:
+    async with Simulation(site) as simulation, AsyncExitStack() as stack:
+        gateway = Gateway(site)
+
+        def welcome() -> None:
+            click.echo(_welcome(gateway, path))
+            if scenario:
+                gateway.watch("the scenario", simulation.play(click.echo), stack)
+
+        await serve(gateway, stop, welcome)
+
+
+def _on_free_ports(text: str) -> str:
+    """Nobody needs to know the simulators' ports, so they take any that are free."""
+    with ExitStack() as held:
+
+        def free(_: object) -> str:
+            return f'"tcp://127.0.0.1:{held.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]}"'
+
+        return re.sub(r'"tcp://127\.0\.0\.1:\d+"', free, text)
+
+
+def _check_ports(site: Site) -> None:
+    assert site.opcua and site.bacnet
+    endpoint = urlsplit(site.opcua.endpoint)
+    wanted = [
+        ("OPC UA", "--opcua-port", socket.SOCK_STREAM, endpoint.hostname or "", endpoint.port or 4840),
+        ("BACnet/IP", "--bacnet-port", socket.SOCK_DGRAM, str(site.bacnet.address), site.bacnet.port),
+    ]
+    taken, flags = [], []
+    for name, flag, kind, host, port in wanted:
+        address = _loopback(name, host)
+        if not _is_free(kind, address, port):
+            other = next(n for n in (*range(port + 10, 65536), *range(1024, port)) if _is_free(kind, address, n))
+            taken.append(f"port {port}, for {name}, is taken")
+            flags.append(f"{flag} {other}")
+    if taken:
+        choice = " ".join(flags)
+        raise StartError(
+            f'{"; ".join(taken)}. Choose another: `fieldbridge demo {choice}`, or `make demo ARGS="{choice}"`'
+        )
+
+
+def _loopback(name: str, host: str) -> str:
+    try:
+        address = ip_interface("127.0.0.1" if host == "localhost" else host).ip
+        if address.is_loopback and address.version == 4:
+            return str(address)
+    except ValueError:
+        pass
+    raise MistakeError(f"the demo lets anyone write, so it stays on 127.0.0.1; the environment puts {name} on {host}")
+
+
+def _is_free(kind: socket.SocketKind, host: str, port: int) -> bool:
+    with socket.socket(type=kind) as probe:
+        if kind == socket.SOCK_STREAM and os.name == "posix":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((host, port))
+        except OSError:
+            return False
+    return True
+
+
+def _welcome(gateway: Gateway, path: Path) -> str:
+    site = gateway.site
+    assert site.bacnet
+    point = site.devices[_SHOWN[0]].points[_SHOWN[1]]
+    endpoint, address = gateway.addresses["OPC UA"], gateway.addresses["BACnet/IP"]
+    device = f"{site.bacnet.virtual_network}:0x{point.device.bacnet_instance:012x}@{address}"
+    own_port = next(n for n in range(47809, 65536) if _is_free(socket.SOCK_DGRAM, "127.0.0.1", n))
+    shell = _typed(sys.executable, "-m", "bacpypes3", "--route-aware", "--address", f"127.0.0.1/8:{own_port}")
+    return f"""
+Five simulated devices and the gateway are running. Ctrl-C ends them. In another terminal, watch {point.id}:
+
+OPC UA     {endpoint}  (no security, no login)
+    {_typed(_tool("uasubscribe"), "-u", endpoint, "-n", f"ns=4;s={point.id}")}
+
+BACnet/IP  {address}  (device {site.bacnet.instance}, which routes to network {site.bacnet.virtual_network})
+    echo read {device} binary-input,{point.bacnet} present-value | {shell}
+
+Straight from the device
+    {_typed(_tool("fieldbridge"), "read", str(path), *_SHOWN)}
+"""
+
+
+def _tool(name: str) -> str:
+    """It is installed beside the interpreter, which need not be on the other terminal's PATH."""
+    return shutil.which(name, path=str(Path(sys.executable).parent)) or name
+
+
+def _typed(*words: str) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

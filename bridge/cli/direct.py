@@ -1,0 +1,54 @@
+"""One device, straight from the command line, with no gateway running."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+from bridge.buses import adapter_of, bus_of
+from bridge.core.device import Command, Device, Point
+from bridge.core.live import Core
+from bridge.core.reading import Value
+from bridge.core.refusal import Reason, Refusal
+from bridge.core.writes import ANSWER_WITHIN, Row
+from bridge.field import BusError
+from bridge.schema.site import Site
+from bridge.state.folder import StateView
+
+
+class DirectLine:
+    """As the device's driver, it opens the port only for a write that the write path has already checked."""
+
+    def __init__(self, site: Site, device: Device) -> None:
+        self.core = Core(site.name, site.devices.values(), keeper=StateView(site.state_dir))
+        self.adapter = adapter_of(site, self.core, device.name)
+        self.bus = bus_of(site, self.core, device.bus, [self.adapter])
+        self.core.writes.drivers[device.name] = self
+        self._device = device
+
+    async def read(self, points: Sequence[Point]) -> None:
+        """Bring the store up to date for these points. Raises a Refusal if the device does not answer."""
+        async with self._greeted():
+            await self.bus.sweep(self.adapter, self.adapter.sources(points))
+
+    async def write(self, point: Point, value: Value, deadline: float) -> None:
+        async with self._greeted():
+            await self.adapter.write(point, value, _from_now())
+
+    async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
+        async with self._greeted():
+            return await self.adapter.call(command, arguments, _from_now())
+
+    @asynccontextmanager
+    async def _greeted(self) -> AsyncIterator[None]:
+        try:
+            async with self.bus.once():
+                await self.bus.greet(self.adapter)
+                yield
+        except BusError as failure:
+            self.adapter.lost()
+            raise Refusal(Reason.OFFLINE, f"{self._device.name}: {failure}") from None
+
+
+def _from_now() -> float:
+    """Nobody here retries, so the time to open the port and greet the device is not taken from the write's."""
+    return asyncio.get_running_loop().time() + ANSWER_WITHIN

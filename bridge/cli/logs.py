@@ -1,0 +1,152 @@
+"""All logs, the libraries' too, as text or JSON on standard error."""
+
+import json
+import logging
+import queue
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, TextIO
+
+from loguru import logger
+
+LEVELS = ("debug", "info", "warning", "error")
+FORMATS = ("text", "json")
+WINDOW = 60.0
+SHOWN_IN_WINDOW = 3
+"""More than one, so that a device that drops out and returns still reads in order."""
+MOST_COUNTED = 1000
+MOST_WAITING = 10_000
+
+
+@dataclass(frozen=True)
+class Entry:
+    time: datetime
+    level: str
+    message: str
+    origin: str = __name__
+    trace: str = ""
+    audit: bool = False
+    """Part of a record, such as that of writes, so never counted away."""
+    repeated: int = 0
+
+    def as_text(self) -> str:
+        # Text from a user or a device must not start a line of its own, or steer a terminal.
+        message = self.message
+        if not message.isprintable():
+            message = "".join(char if char.isprintable() else repr(char)[1:-1] for char in message)
+        count = f" (repeated {self.repeated} more times)" if self.repeated else ""
+        trace = "".join(f"\n    {line}" for line in self.trace.splitlines())
+        return (
+            f"{self.time:%Y-%m-%d %H:%M:%S}.{self.time.microsecond // 1000:03} {self.level:<7} {message}{count}{trace}"
+        )
+
+    def as_json(self) -> str:
+        always = {"time": self.time.isoformat(timespec="milliseconds"), "level": self.level, "message": self.message}
+        extra = {"logger": self.origin, "repeated": self.repeated, "exception": self.trace}
+        return json.dumps(always | {key: value for key, value in extra.items() if value})
+
+
+class Repeats:
+    """Lets a message through a few times in a window, counts the rest, and tells the count when the window ends."""
+
+    def __init__(self) -> None:
+        self._seen: dict[tuple[str, str], tuple[float, int, Entry]] = {}
+
+    def admit(self, entry: Entry, now: float) -> bool:
+        key = (entry.level, entry.message)
+        if entry.audit or (key not in self._seen and len(self._seen) >= MOST_COUNTED):
+            return True
+        first, count, _ = self._seen.get(key, (now, 0, entry))
+        self._seen[key] = (first, count + 1, entry)
+        return count < SHOWN_IN_WINDOW
+
+    def ended(self, now: float) -> list[Entry]:
+        counts = []
+        for key, (first, count, last) in list(self._seen.items()):
+            if now < first + WINDOW:
+                continue
+            del self._seen[key]
+            if count > SHOWN_IN_WINDOW:
+                counts.append(replace(last, repeated=count - SHOWN_IN_WINDOW, trace=""))
+                # While it goes on, each window gives only its count.
+                self._seen[key] = (now, SHOWN_IN_WINDOW, last)
+        return sorted(counts, key=lambda entry: entry.time)
+
+
+class _Writer(threading.Thread):
+    """Writes off the loop: a pipe that nobody reads must not freeze the gateway."""
+
+    def __init__(self, stream: TextIO, render: Callable[[Entry], str]) -> None:
+        super().__init__(name="log", daemon=True)
+        self._stream, self._render = stream, render
+        self._waiting: queue.SimpleQueue[Entry | None] = queue.SimpleQueue()
+        self._repeats = Repeats()
+        self._lost = 0
+
+    def take(self, message: Any) -> None:
+        record = message.record
+        if self._waiting.qsize() >= MOST_WAITING:
+            self._lost += 1
+            return
+        failure, extra = record["exception"], record["extra"]
+        trace = "".join(traceback.format_exception(*failure)) if failure else ""
+        origin = extra.get("origin", record["name"])
+        self._waiting.put(
+            Entry(record["time"], record["level"].name, record["message"], origin, trace, "audit" in extra)
+        )
+
+    def run(self) -> None:
+        looked = time.monotonic()
+        while True:
+            try:
+                if (entry := self._waiting.get(timeout=5)) is None:
+                    return self._write(self._repeats.ended(float("inf")))
+                if self._repeats.admit(entry, time.monotonic()):
+                    self._write([entry])
+            except queue.Empty:
+                pass
+            if time.monotonic() > looked + 1:
+                looked = time.monotonic()
+                self._write(self._repeats.ended(looked))
+                if self._lost:
+                    lost, self._lost = self._lost, 0
+                    self._write([Entry(datetime.now().astimezone(), "WARNING", f"{lost} log lines found no room")])
+
+    def finish(self) -> None:
+        self._waiting.put(None)
+        self.join(2)
+
+    def _write(self, entries: list[Entry]) -> None:
+        try:
+            self._stream.write("".join(self._render(entry) + "\n" for entry in entries))
+            self._stream.flush()
+        except (OSError, ValueError):
+            self._lost += len(entries)
+
+
+class _FromLibraries(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        level = record.levelname if record.levelname in ("INFO", "WARNING", "ERROR", "CRITICAL") else "DEBUG"
+        logger.bind(origin=record.name).opt(exception=record.exc_info).log(level, "{}", record.getMessage())
+
+
+def start_logging(level: str, style: str) -> Callable[[], None]:
+    """Returns the way to write what is left, at the end."""
+    writer = _Writer(sys.stderr, Entry.as_json if style == "json" else Entry.as_text)
+    writer.start()
+    logger.remove()
+    sink = logger.add(writer.take, level=level.upper(), format="{message}", backtrace=False, diagnose=False)
+    # Below a warning, the libraries print whole requests, and those can hold a password.
+    logging.basicConfig(handlers=[_FromLibraries()], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
+
+    def finish() -> None:
+        logger.remove(sink)
+        writer.finish()
+
+    return finish

@@ -1,0 +1,78 @@
+"""`fieldbridge models`."""
+
+from collections.abc import Iterator, Mapping
+
+import click
+
+from bridge.cli.tables import print_table
+from bridge.core.errors import MistakeError
+from bridge.core.model import CommandDef, GroupDef, Model, PointDef, ValueDef
+from bridge.core.values import listed_states
+from bridge.schema.models import LoadedModel, built_in_models, load_model
+from bridge.schema.options import OptionSection
+from bridge.schema.problems import Problem
+
+
+@click.command()
+@click.argument("name", required=False)
+def models(name: str | None) -> None:
+    """List the built-in models, or one model's points.
+
+    NAME is a built-in model or the path of a model file, which is checked too.
+    """
+    if name is None:
+        print_table(
+            (name, f"{each.model.manufacturer} {each.model.product}", ", ".join(each.file.line.protocols))
+            for name, each in built_in_models().items()
+        )
+        return
+    warnings: list[Problem] = []
+    try:
+        loaded = load_model(name, warnings=warnings)
+    except LookupError as error:
+        raise MistakeError(str(error)) from None
+    for warning in warnings:
+        click.echo(warning, err=True)
+    _show(loaded)
+
+
+def _show(loaded: LoadedModel) -> None:
+    model = loaded.model
+    click.echo(f"{model.name}: {model.manufacturer} {model.product}".rstrip(": "))
+    click.echo(f"{model.description}\n" if model.description else "")
+    rows = [("path", "type", "values", "access", "description"), *_rows(model, "")]
+    for name, group in model.groups.items():
+        rows += _rows(group, f"{name}.n.")
+    print_table(rows + [_point(f"Link.{name}", point) for name, point in model.link.items()])
+    if loaded.file.options:
+        click.echo()
+        print_table([("option", "type", "default", "description"), *_options(loaded.file.options, "")])
+
+
+def _rows(scope: Model | GroupDef, prefix: str) -> list[tuple[str, str, str, str, str]]:
+    points = [_point(prefix + name, point) for name, point in scope.points.items()]
+    return points + [_command(prefix + name, command) for name, command in scope.commands.items()]
+
+
+def _point(path: str, point: PointDef) -> tuple[str, str, str, str, str]:
+    access = ("write" if point.writable else "read") + (", alarm" if point.alarm else "")
+    return path, point.type, _values(point), access, point.description
+
+
+def _command(path: str, command: CommandDef) -> tuple[str, str, str, str, str]:
+    arguments = ", ".join(argument.name for argument in command.arguments)
+    return f"{path}({arguments})", "command", "rows" if command.rows else "", "call", command.description
+
+
+def _values(spec: ValueDef) -> str:
+    span = f"{spec.range[0]:.12g} to {spec.range[1]:.12g}" if spec.range else ""
+    return listed_states(spec) or f"{span} {spec.unit.symbol if spec.unit else ''}".strip()
+
+
+def _options(options: Mapping[str, OptionSection], prefix: str) -> Iterator[tuple[str, str, str, str]]:
+    for name, option in options.items():
+        kind = "|".join(option.choices) or option.type
+        kind += f" {option.range[0]} to {option.range[1]}" if option.range else ""
+        default = f"[{', '.join(option.default)}]" if option.type == "pair" and option.default else option.default
+        yield prefix + name, kind, "required" if option.required else str(default or ""), option.description
+        yield from _options(option.options, f"{prefix}{name}.n.")

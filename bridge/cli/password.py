@@ -1,0 +1,26 @@
+"""`fieldbridge password`."""
+
+import sys
+
+import click
+
+from bridge.core.errors import MistakeError
+from bridge.schema.passwords import hash_password
+
+MOST_CHARACTERS = 1024
+
+
+@click.command()
+def password() -> None:
+    """Turn a password into a hash for the site file.
+
+    It asks for the password, or reads one line from standard input. The password is never an argument, which other
+    users could see. Put the result under opcua.users as password_hash.
+    """
+    if sys.stdin.isatty():
+        typed = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        typed = sys.stdin.readline(MOST_CHARACTERS + 3).rstrip("\r\n").removeprefix("\N{ZERO WIDTH NO-BREAK SPACE}")
+    if not 0 < len(typed) <= MOST_CHARACTERS:
+        raise MistakeError(f"a password has 1 to {MOST_CHARACTERS} characters")
+    click.echo(hash_password(typed))

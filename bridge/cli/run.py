@@ -1,0 +1,49 @@
+"""`fieldbridge run`."""
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+from loguru import logger
+
+from bridge.cli.signals import end_quietly, run_until_stopped
+from bridge.cli.sites import open_site, site_argument
+from bridge.cli.systemd import Notices
+from bridge.core.errors import StartError
+from bridge.gateway import CrashError, Gateway
+
+
+@click.command()
+@site_argument
+def run(site_file: Path) -> None:
+    """Poll a site's devices and serve them.
+
+    Prints a line that starts with "ready" once its servers listen. SIGTERM or Ctrl-C finishes the write in hand and
+    ends it with status 0. The environment can override any key of SITE: FIELDBRIDGE_BACNET__PORT=47809.
+    """
+    end_quietly()
+    gateway = Gateway(open_site(site_file))
+    run_until_stopped(lambda stop: serve(gateway, stop))
+
+
+async def serve(gateway: Gateway, stop: asyncio.Event, before_ready: Callable[[], None] = lambda: None) -> None:
+    notices = Notices()
+    gateway.on_tick = notices.alive
+    async with gateway.running(stop) as started:
+        if not started:
+            return
+        if not gateway.addresses:
+            logger.warning("nothing is served: the site file has no opcua, bacnet or web section")
+        where = "".join(f", {name} at {address}" for name, address in gateway.addresses.items())
+        summary = f"{len(gateway.core.devices)} devices, {len(gateway.core.points)} points{where}"
+        before_ready()
+        click.echo(f"ready: {summary}")
+        notices.send(f"READY=1\nSTATUS={summary}")
+        try:
+            await gateway.until(stop)
+        except CrashError as error:
+            raise StartError(str(error)) from None
+        finally:
+            notices.send("STOPPING=1")
+    logger.info("stopped")

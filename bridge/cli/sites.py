@@ -1,0 +1,36 @@
+"""What the commands that take a site file share: loading it, and finding a device or a point in it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeVar
+
+import click
+from loguru import logger
+
+from bridge.buses import checked_site
+from bridge.core.device import Device
+from bridge.core.errors import MistakeError
+from bridge.schema.problems import hint, quoted
+from bridge.schema.site import Site
+from bridge.schema.source import Source
+
+_Found = TypeVar("_Found")
+
+site_argument = click.argument("site_file", metavar="SITE", type=click.Path(path_type=Path, readable=False))
+
+
+def open_site(path: Path, *, log_warnings: bool = True) -> Site:
+    site = checked_site(Source.of_file(path, []), path.parent)
+    for warning in site.warnings if log_warnings else ():
+        logger.warning("{}", warning._replace(warning=False))
+    return site
+
+
+def device_named(site: Site, name: str) -> Device:
+    return named(site.devices, name, "the site has no device")
+
+
+def named(known: Mapping[str, _Found], name: str, lacks: str) -> _Found:
+    if name not in known:
+        raise MistakeError(f"{lacks} {quoted(name)}{hint(name, known)}")
+    return known[name]

@@ -1,0 +1,132 @@
+"""Wires the parts together, starts them in order and stops them in order."""
+
+import asyncio
+import gc
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
+
+from loguru import logger
+
+from bridge.buses import adapters_by_bus, bus_of
+from bridge.core.live import Core, Service
+from bridge.schema.site import Site
+from bridge.state.folder import StateFolder
+
+TICK = 0.25
+
+
+class CrashError(Exception):
+    """A part of the gateway failed. The rest was stopped, so that no value lives on frozen."""
+
+
+class Gateway:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.core: Core
+        self.addresses: dict[str, str] = {}
+        """Where each server listens, by its name."""
+        self.on_tick: Callable[[], None] = lambda: None
+        self._crash: asyncio.Future[BaseException]
+
+    @asynccontextmanager
+    async def running(self, stop: asyncio.Event) -> AsyncIterator[bool]:
+        """Inside, the servers listen and the buses poll, unless it gives False: `stop` was set while it started."""
+        self._crash = asyncio.get_running_loop().create_future()
+        async with AsyncExitStack() as stack:
+            # Start-up makes many objects and no garbage, and a later full collection of them would stall the loop.
+            gc.disable()
+            starting = asyncio.create_task(self._start(stack))
+            try:
+                await _first(starting, stop)
+            finally:
+                starting.cancel()
+                await asyncio.wait([starting])
+                gc.freeze()
+                gc.enable()
+            if not starting.cancelled():
+                starting.result()
+            yield not starting.cancelled()
+
+    async def until(self, stop: asyncio.Event) -> None:
+        """Return when `stop` is set. Raises a CrashError if a part fails first."""
+        await _first(self._crash, stop)
+        if self._crash.done():
+            raise CrashError(f"stopped after an internal fault: {self._crash.result()!r}")
+
+    def watch(self, name: str, work: Coroutine[Any, Any, None], stack: AsyncExitStack) -> None:
+        """Run `work` until `stack` unwinds. If it fails, so does the gateway."""
+
+        def ended(_: object) -> None:
+            if not task.cancelled() and (failure := task.exception()):
+                self._fail(name, failure)
+
+        async def end() -> None:
+            task.cancel()
+            await asyncio.wait([task])
+
+        task = asyncio.create_task(work, name=name)
+        task.add_done_callback(ended)
+        stack.push_async_callback(end)
+
+    async def _start(self, stack: AsyncExitStack) -> None:
+        site = self.site
+        state = StateFolder(site.state_dir)
+        stack.push_async_callback(state.close)
+        core = self.core = Core(site.name, site.devices.values(), site.rules, state)
+        core.status.troubles = state.troubles
+        core.store.on_fault = lambda failure: self._fail("a subscriber to the store", failure)
+        buses = [bus_of(site, core, name, adapters) for name, adapters in adapters_by_bus(site, core).items()]
+        for name, (service, address) in self._services().items():
+            stack.push_async_callback(service.stop)
+            await service.start()
+            self.watch(name, service.run(), stack)
+            if address:
+                self.addresses[name] = address()
+        self.watch("the clock", self._tick(), stack)
+        for bus in buses:
+            self.watch(f"bus {bus.name}", bus.run(), stack)
+
+        async def finish_writes() -> None:
+            # First on the way out, while the servers can still give their answers.
+            await asyncio.gather(core.writes.close(), *(bus.stop() for bus in buses))
+
+        stack.push_async_callback(finish_writes)
+
+    def _services(self) -> dict[str, tuple[Service, Callable[[], str] | None]]:
+        """Each with the way to its address. A server that is off is not even imported, which saves time and memory."""
+        site, core = self.site, self.core
+        services: dict[str, tuple[Service, Callable[[], str] | None]] = {}
+        if site.bacnet:
+            from bridge.bacnet.server import BacnetServer
+
+            bacnet = BacnetServer(core, site.bacnet, site.trends)
+            services["BACnet/IP"] = bacnet, lambda: str(bacnet.address)
+        if site.opcua:
+            from bridge.opcua.server import OpcUaServer
+
+            opcua = OpcUaServer(core, site.opcua, site.state_dir)
+            services["OPC UA"] = opcua, lambda: opcua.endpoint
+        return services
+
+    async def _tick(self) -> None:
+        loop, status = asyncio.get_running_loop(), self.core.status
+        while True:
+            due = loop.time() + TICK
+            await asyncio.sleep(TICK)
+            status.loop_lag = max(loop.time() - due, status.loop_lag * 0.9)
+            self.core.alarms.tick()
+            self.on_tick()
+
+    def _fail(self, name: str, failure: BaseException) -> None:
+        logger.opt(exception=failure).critical("{} failed; stopping, so that no value lives on frozen", name)
+        if not self._crash.done():
+            self._crash.set_result(failure)
+
+
+async def _first(future: asyncio.Future[Any], event: asyncio.Event) -> None:
+    waiting = asyncio.create_task(event.wait())
+    try:
+        await asyncio.wait([future, waiting], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        waiting.cancel()

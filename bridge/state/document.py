@@ -1,0 +1,118 @@
+"""One JSON file in the state folder. It is replaced whole, so a power cut leaves the old one or the new."""
+
+import asyncio
+import json
+import math
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+from loguru import logger
+
+from bridge.core.errors import StartError
+
+RETRY_AFTER = 30.0
+
+
+class JsonDocument:
+    def __init__(self, path: Path, version: int, troubles: dict[str, str]) -> None:
+        self._path = path
+        self._version = version
+        self._troubles = troubles
+        self._dirty = False
+        self._due = math.inf
+        self._timer: asyncio.TimerHandle | None = None
+        self._writing = asyncio.Lock()
+        self._tasks: set[asyncio.Task[None]] = set()
+        try:
+            self.data = read_document(path, version)
+        except ValueError as error:
+            self.data = {}
+            self._set_aside(error)
+
+    def changed(self, within: float = 0.0) -> None:
+        self._dirty = True
+        loop = asyncio.get_running_loop()
+        if loop.time() + within < self._due:
+            self._cancel_timer()
+            self._due = loop.time() + within
+            self._timer = loop.call_at(self._due, self._flush_soon)
+
+    async def flush(self) -> None:
+        async with self._writing:
+            if not self._dirty:
+                return
+            self._dirty = False
+            self._cancel_timer()
+            text = json.dumps({"format": self._version, "data": self.data})
+            try:
+                await asyncio.to_thread(_replace, self._path, text)
+            except OSError as error:
+                self._report(f"{self._path} cannot be written ({error.strerror}); a restart would forget its changes")
+                self.changed(RETRY_AFTER)
+            else:
+                if self._troubles.pop(self._path.name, None):
+                    logger.info("{} can be written again", self._path)
+
+    async def close(self) -> None:
+        await self.flush()
+        self._cancel_timer()
+
+    def _flush_soon(self) -> None:
+        task = asyncio.create_task(self.flush())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def _cancel_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer, self._due = None, math.inf
+
+    def _set_aside(self, error: ValueError) -> None:
+        aside = self._path.with_name(f"{self._path.name}.damaged-{time.time_ns() // 10**6}")
+        try:
+            self._path.rename(aside)
+        except OSError as failure:
+            raise StartError(f"{self._path} is damaged and cannot be moved away: {failure.strerror}") from None
+        self._report(f"{self._path} was damaged ({error}); it is kept as {aside.name}", f"{self._path.name} damaged")
+
+    def _report(self, trouble: str, key: str = "") -> None:
+        if self._troubles.get(key or self._path.name) != trouble:
+            self._troubles[key or self._path.name] = trouble
+            logger.error("{}", trouble)
+
+
+def read_document(path: Path, version: int) -> dict[str, Any]:
+    """Raises a ValueError if the file is damaged, and a StartError if it must be left alone."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except OSError as error:
+        raise StartError(f"{path} cannot be read: {error.strerror}") from None
+    if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
+        raise ValueError("it has no format version")
+    if stored["format"] > version:
+        raise StartError(
+            f"{path} has format {stored['format']}, from a newer fieldbridge; this one reads up to {version}. "
+            "Upgrade, or use another state_dir"
+        )
+    if not isinstance(data := stored.get("data"), dict):
+        raise ValueError("it has no data")
+    return data
+
+
+def _replace(path: Path, text: str) -> None:
+    draft = path.with_name(path.name + ".new")
+    with draft.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+    if hasattr(os, "O_DIRECTORY"):
+        folder = os.open(path.parent, os.O_DIRECTORY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

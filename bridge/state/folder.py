@@ -1,0 +1,61 @@
+"""The state folder, which belongs to one gateway at a time."""
+
+import errno
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from loguru import logger
+
+from bridge.core.errors import StartError
+from bridge.core.keeping import Document, MemoryDocument
+from bridge.state.document import JsonDocument, read_document
+
+# A card that has filled up, or turned read-only with age, is no reason to stop watching for leaks.
+_WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT)
+
+
+class StateFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.troubles: dict[str, str] = {}
+        self._documents: dict[str, JsonDocument] = {}
+        self._lock = FileLock(path / "lock", blocking=False)
+        try:
+            path.mkdir(mode=0o750, parents=True, exist_ok=True)
+            self._lock.acquire()
+        except Timeout:
+            raise StartError(f"another gateway is using {path}; stop it, or give this one its own state_dir") from None
+        except OSError as error:
+            trouble = f"the state folder {path} cannot be used: {error.strerror}"
+            if error.errno not in _WORN:
+                raise StartError(f"{trouble}; set state_dir to a folder that this user may write") from None
+            self.troubles["state"] = trouble
+            logger.error("{}", trouble)
+
+    def open(self, name: str, version: int) -> Document:
+        if name not in self._documents:
+            self._documents[name] = JsonDocument(self.path / f"{name}.json", version, self.troubles)
+        return self._documents[name]
+
+    async def close(self) -> None:
+        for document in self._documents.values():
+            await document.close()
+        self._lock.release()
+
+
+class StateView:
+    """What a gateway has kept, for a command that runs beside it and must change none of it."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._documents: dict[str, Document] = {}
+
+    def open(self, name: str, version: int) -> Document:
+        if name not in self._documents:
+            try:
+                data = read_document(self._path / f"{name}.json", version)
+            except (ValueError, StartError) as error:
+                logger.warning("going on without the {} that the gateway kept: {}", name, error)
+                data = {}
+            self._documents[name] = MemoryDocument(data)
+        return self._documents[name]
