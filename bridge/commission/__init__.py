@@ -1,0 +1,1 @@
+"""Commissioning and hand-over: scan, import and export."""
