@@ -33,6 +33,17 @@ def fields(layout: str, pdu: bytes) -> tuple[int, ...]:
     return struct.unpack_from(layout, pdu, 1)
 
 
+def identification(pdu: bytes, texts: Sequence[str]) -> bytes:
+    """The reply to function 43/14 at conformity level 01, for a vendor, a product and a revision."""
+    require(texts and pdu[1:2] == b"\x0e", ILLEGAL_FUNCTION)
+    _, depth, first = fields(">BBB", pdu)
+    # That level has stream access only, and answers a deeper request with what it has.
+    require(1 <= depth <= 3, ILLEGAL_VALUE)
+    encoded = [text.encode()[:80] for text in texts]
+    objects = [bytes([number, len(text)]) + text for number, text in enumerate(encoded)][first if first < 3 else 0 :]
+    return bytes([43, 14, depth, 1, 0, 0, len(objects)]) + b"".join(objects)
+
+
 class Device:
     """A request's PDU goes in; a reply's PDU, or silence, comes out. There is no I/O here."""
 

@@ -61,7 +61,7 @@ def with_crc(data: bytes) -> bytes:
 class Rtu:
     """A socket or a pty loses the pauses that delimit frames, so a frame may begin wherever a chunk did."""
 
-    _LENGTHS = {1: 8, 2: 8, 3: 8, 4: 8, 5: 8, 6: 8, 22: 10, 43: 7, 66: 7, 68: 10, 100: 6, 105: 5}  # noqa: RUF012
+    _LENGTHS = {1: 8, 2: 8, 3: 8, 4: 8, 5: 8, 6: 8, 22: 10, 43: 7, 66: 7, 68: 10, 100: 6, 105: 5}
 
     def __init__(self) -> None:
         self._beginnings: list[bytes] = []

@@ -1,7 +1,6 @@
 """The Megacon IsoBase earth leakage monitor: 8 hubs of 16 inputs, a clock, and two memories of events."""
 
 import string
-import struct
 import time
 from collections import deque
 from collections.abc import Container, Sequence
@@ -9,7 +8,17 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bridge.sim.actions import Action, ActionError, Number, within
-from bridge.sim.device import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, Clock, Device, Refusal, fields, require
+from bridge.sim.device import (
+    ILLEGAL_ADDRESS,
+    ILLEGAL_FUNCTION,
+    ILLEGAL_VALUE,
+    Clock,
+    Device,
+    Refusal,
+    fields,
+    identification,
+    require,
+)
 
 INPUTS, HUBS = 128, 8
 OK, WARNING, ALARM = 0, 1, 2
@@ -81,6 +90,7 @@ class IsoBase(Device):
         address: int = 1,
         *,
         hubs: int = HUBS,
+        inputs_per_hub: int = 16,
         firmware: float = 4.0,
         local_time: datetime | None = None,
         clock: Clock = time.monotonic,
@@ -97,7 +107,8 @@ class IsoBase(Device):
         self.automatic_daylight = 0
         self.power_events: deque[bytes] = deque(maxlen=2 * POWER_EVENTS_A_PART)
         self.power_reply_code = 105  # the manual prints 100, which a real unit may well send
-        self.installed_inputs = hubs * INPUTS // HUBS
+        self.installed_hubs, self.installed_inputs = hubs, hubs * inputs_per_hub
+        self._inputs_per_hub = inputs_per_hub
         self._clock = clock
         self._rising_since: dict[int, float] = {}
         self.set_time(local_time or datetime.now().astimezone())
@@ -137,7 +148,7 @@ class IsoBase(Device):
         self.power_events.extend([bytes([1]) + self._stamp(now - seconds_off), bytes([0]) + self._stamp(now)])
 
     def actions(self) -> list[Action]:
-        number, hub = Number("input", 1, self.installed_inputs), Number("hub", 1, self.installed_inputs // 16)
+        number, hub = Number("input", 1, self.installed_inputs), Number("hub", 1, self.installed_hubs)
         current = Number("current", 0, HIGHEST_CURRENT, unit="mA")
 
         def raise_to(level: str, number: int) -> None:
@@ -157,7 +168,7 @@ class IsoBase(Device):
         ]
 
     def hub_of(self, number: int) -> Hub:
-        return self.hubs[(number - 1) // 16 + 1]
+        return self.hubs.get((number - 1) // self._inputs_per_hub + 1) or Hub()
 
     def _installed_hub(self, number: int) -> Hub:
         if self.hubs.get(number, Hub()).state == NOT_INSTALLED:
@@ -193,7 +204,7 @@ class IsoBase(Device):
                 require(pdu[1:3] == b"\0\0", ILLEGAL_FUNCTION)
                 return pdu
             case 43:
-                return self._identification(pdu)
+                return identification(pdu, ["Megacon", "IsoBase", f"V{self.firmware:.1f}"])
             case 100:
                 number, part = fields(">BB", pdu)
                 require(1 <= number <= INPUTS and 1 <= part <= 3, ILLEGAL_VALUE)
@@ -203,15 +214,6 @@ class IsoBase(Device):
                 require(1 <= part <= 2, ILLEGAL_VALUE)
                 return bytes([self.power_reply_code, part]) + _part(self.power_events, part, POWER_EVENTS_A_PART)
         return super().serve(pdu)
-
-    def _identification(self, pdu: bytes) -> bytes:
-        require(pdu[1:2] == b"\x0e", ILLEGAL_FUNCTION)
-        _, depth, first = fields(">BBB", pdu)
-        # Conformity level 01 has stream access only, and answers a deeper request with what it has.
-        require(1 <= depth <= 3, ILLEGAL_VALUE)
-        texts = [b"Megacon", b"IsoBase", f"V{self.firmware:.1f}".encode()]
-        objects = [bytes([number, len(text)]) + text for number, text in enumerate(texts)][first if first < 3 else 0 :]
-        return struct.pack(">7B", 43, 14, depth, 1, 0, 0, len(objects)) + b"".join(objects)
 
     def read(self, function: int, start: int, count: int) -> Sequence[int]:
         if (start, count) == (CLOCK, 7):

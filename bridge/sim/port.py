@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 from loguru import logger
 
+from bridge.core.errors import StartError
 from bridge.sim.framing import Framing, Request
 from bridge.sim.line import Line
 
@@ -19,7 +20,7 @@ BURST = 0.004  # seconds of a paced reply handed over at once, as a UART's buffe
 TIMER_GRAIN = 0.001
 
 
-class PortError(Exception):
+class PortError(StartError):
     """A line cannot be served where it was asked to be. The message names the port."""
 
 

@@ -1,0 +1,197 @@
+"""Stands in for any model, from its Modbus binding alone."""
+
+import contextlib
+import math
+import time
+from collections import Counter
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from bridge.core.device import Command, Point
+from bridge.core.device import Device as SiteDevice
+from bridge.core.model import PointType
+from bridge.schema.binding import ModbusBinding, RegisterBinding
+from bridge.schema.problems import hint, quoted
+from bridge.sim import plausible
+from bridge.sim.actions import Action, ActionError, Number, Text
+from bridge.sim.device import Clock
+from bridge.sim.encoding import number_in, raw_limits, text_room, with_number, with_text
+from bridge.sim.tables import TableDevice
+
+_NUMBERS = (PointType.INT, PointType.FLOAT)
+
+
+class Place(NamedTuple):
+    """Where one member's value lives."""
+
+    register: RegisterBinding
+    addresses: range
+    lowest_bit: int
+
+    @classmethod
+    def of(cls, register: RegisterBinding, part: Point | Command) -> "Place":
+        start, lowest_bit = register.place(part.member.number - 1 if part.member else 0)
+        return cls(register, range(start, start + register.count), lowest_bit)
+
+
+def _key(part: Point | Command) -> str:
+    return f"{part.member.group.name}.{part.spec.name}" if part.member else part.path
+
+
+class GenericDevice(TableDevice):
+    """Measurements move once a second. States rest where they raise no alarm, and settings keep what is written."""
+
+    def __init__(self, device: SiteDevice, binding: ModbusBinding, clock: Clock = time.monotonic) -> None:
+        super().__init__(device.address or 0, binding)
+        self._clock, self._started, self._second = clock, clock(), 0
+        self._points = {path: point for path, point in device.points.items() if _key(point) in binding.points}
+        self._places = {path: Place.of(binding.points[_key(point)], point) for path, point in self._points.items()}
+        self._scales = {
+            path: Place.of(place.register.scale_register, self._points[path])
+            for path, place in self._places.items()
+            if place.register.scale_register
+        }
+        steps = [
+            Place.of(step, each) for each in device.commands.values() for step in binding.commands.get(_key(each), ())
+        ]
+        for path, place in self._places.items():
+            self._provide(place, self._points[path].spec.writable)
+        for place in steps:
+            self._provide(place, True)
+        for place in self._scales.values():
+            self._provide(place, False)
+        fixed = self._identify(device)
+
+        # A word that also holds flags, a scale or the device's identity must not wander.
+        places = (*self._places.values(), *self._scales.values())
+        users = Counter([*fixed, *((each.register.table, address) for each in places for address in each.addresses)])
+        self.moving = {
+            path
+            for path, place in self._places.items()
+            if all(users[place.register.table, address] == 1 for address in place.addresses)
+            and self._points[path].spec.type in (*_NUMBERS, PointType.DATETIME)
+            and not (
+                self._points[path].spec.writable or self._points[path].spec.role or place.register.poll == "setting"
+            )
+        }
+        # Widest first, so that a flag within a word ends up as its own point wants it.
+        for path in sorted(self._places, key=lambda path: -self._places[path].register.field[1]):
+            self._settle(path)
+        for path in self._scales:  # last, because a scale register may be a point as well
+            self._scale_by_one(path)
+            self._settle(path)
+        for (table, address), value in fixed.items():
+            self.tables[table][address] = value
+
+    def set(self, path: str, value: str | float) -> None:
+        """Hold a point at a value: any that its register can carry, in the point's range or not."""
+        if path not in self._points:
+            raise ActionError(f"there is no point {quoted(path)} in a register{hint(path, self._points)}")
+        spec, register = self._points[path].spec, self._places[path].register
+        if register.kind == "string":
+            self._put(self._places[path], with_text(register, str(value)))
+        else:
+            words = {name: number for number, name in spec.states.items()}
+            low, high = self._limits(path)
+            if spec.type is PointType.BOOL:
+                words, low, high = {"false": 0, "true": 1, "off": 0, "on": 1} | words, 0, 1
+            self._write(path, Number(path, low, high, spec.type is not PointType.FLOAT, words=words).parse(value))
+        self.moving.discard(path)
+
+    def actions(self) -> list[Action]:
+        return [Action("set", "Hold a point at a value", self.set, [Text("path"), Text("value")]), *super().actions()]
+
+    def serve(self, pdu: bytes) -> bytes:
+        second = int(self._clock() - self._started)
+        if second != self._second:
+            self._second = second
+            for path in self.moving:
+                self._settle(path)
+        return super().serve(pdu)
+
+    def _identify(self, device: SiteDevice) -> dict[tuple[str, int], int]:
+        """Take on the identity that `scan` looks for. Returns the registers that must hold a certain value."""
+        clues, model = self.binding.identify, device.model
+        vendor, product = (
+            next((text for clue in clues if (text := getattr(clue, key))), "") for key in ("vendor", "product")
+        )
+        if vendor or product or any(self.binding.device_id.filled()):
+            self.identity = [vendor or model.manufacturer or "Simulated", product or model.product or model.name, "1.0"]
+        fixed: dict[tuple[str, int], int] = {}
+        for clue in clues:
+            if clue.table and clue.address is not None and not clue.refused:
+                for address in range(clue.address, clue.address + clue.count):
+                    if clue.between and address not in self.tables[clue.table]:
+                        fixed[clue.table, address] = math.ceil(clue.between[0]) & 0xFFFF
+                if clue.equals:
+                    fixed[clue.table, clue.address] = clue.equals[0] & 0xFFFF
+                self.provide(clue.table, clue.address, clue.count)
+        return fixed
+
+    def _provide(self, place: Place, writable: bool) -> None:
+        self.provide(place.register.table, place.addresses.start, len(place.addresses), writable=writable)
+
+    def _get(self, place: Place) -> list[int]:
+        return [self.tables[place.register.table][address] for address in place.addresses]
+
+    def _put(self, place: Place, words: list[int]) -> None:
+        self.tables[place.register.table].update(zip(place.addresses, words, strict=True))
+
+    def _put_raw(self, place: Place, raw: float) -> None:
+        self._put(place, with_number(place.register, place.lowest_bit, self._get(place), raw))
+
+    def _scale_by_one(self, path: str) -> None:
+        if scale := self._places[path].register.scale_register:
+            low, high = raw_limits(scale)
+            self._put_raw(
+                self._scales[path], min(max(((scale.means != "exponent") - scale.offset) / scale.scale, low), high)
+            )
+
+    def _scale(self, path: str) -> float:
+        register, point = self._places[path].register, self._points[path]
+        options = {**point.device.options, **(point.member.options if point.member else {})}
+        scale = register.scale * float(options.get(register.scale_option or "", 1))
+        if further := register.scale_register:
+            place = self._scales[path]
+            held = number_in(further, place.lowest_bit, self._get(place)) * further.scale + further.offset
+            # A scale that someone has set to nonsense is the gateway's to notice.
+            with contextlib.suppress(ArithmeticError):
+                scale *= 10.0**held if further.means == "exponent" else held if further.means == "factor" else 1 / held
+        return scale if scale and math.isfinite(scale) else register.scale
+
+    def _limits(self, path: str) -> tuple[float, float]:
+        register, scale = self._places[path].register, self._scale(path)
+        ends = raw_limits(register)
+        low, high = (
+            ends if (scale, register.offset) == (1, 0) else sorted(end * scale + register.offset for end in ends)
+        )
+        return low, high
+
+    def _raw(self, path: str, value: float) -> float:
+        register, scale = self._places[path].register, self._scale(path)
+        if self._points[path].spec.type is PointType.BOOL:
+            return bool(value) != register.invert
+        # Dividing would cost a 64-bit whole number its last digits.
+        raw = value if (scale, register.offset) == (1, 0) else (value - register.offset) / scale
+        low, high = raw_limits(register)
+        return min(max(raw, low), high)
+
+    def _write(self, path: str, value: float) -> None:
+        self._put_raw(self._places[path], self._raw(path, value))
+
+    def _settle(self, path: str) -> None:
+        point, place = self._points[path], self._places[path]
+        spec, register = point.spec, place.register
+        if register.kind == "string":
+            allowed = "".join(each for each in spec.name if each.isascii() and each in (spec.characters or each))
+            self._put(place, with_text(register, allowed[: min(text_room(register), spec.max_length or 250)]))
+        elif spec.type is PointType.DATETIME:
+            self._write(path, int(datetime.now(UTC).timestamp()))
+        elif spec.type in _NUMBERS:
+            step = 0 if register.kind == "float" else abs(self._scale(path))
+            value = plausible.number(spec, *self._limits(path), step, self._second, place.addresses.start)
+            raw = self._raw(path, round(value) if spec.type is PointType.INT else value)
+            if round(raw) not in register.invalid:
+                self._put_raw(place, raw)
+        else:
+            self._write(path, plausible.calm_state(spec))

@@ -1,0 +1,92 @@
+"""A Modbus device that is no more than its four tables, and refuses what its binding says that it must."""
+
+import struct
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from bridge.schema.binding import ModbusBinding
+from bridge.sim.device import ILLEGAL_ADDRESS, ILLEGAL_VALUE, Device, fields, identification, require
+
+_TABLE_READ_BY = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
+
+
+class TableDevice(Device):
+    broadcasts = frozenset({5, 6, 15, 16})
+
+    def __init__(self, address: int, binding: ModbusBinding) -> None:
+        super().__init__(address)
+        self.binding = binding
+        self.tables: dict[str, dict[int, int]] = defaultdict(dict)
+        self.writable: dict[str, set[int]] = defaultdict(set)
+        self.identity: list[str] = []  # vendor, product and revision, if it has function 43
+        self.functions = frozenset({1, 2, 3, 4, 15, 16, 43, binding.write_function, binding.coil_function})
+        self._extents: dict[str, tuple[int, int]] = {}
+        if binding.answer_time is not None:
+            self.answer_time = binding.answer_time
+        for block in binding.blocks:
+            self.provide(block.table, block.address, block.count)
+
+    def provide(self, table: str, start: int, count: int, *, writable: bool = False) -> None:
+        addresses = range(start, start + count)
+        for address in addresses:
+            self.tables[table].setdefault(address, 0)
+        if writable:
+            self.writable[table].update(addresses)
+        first, last = self._extents.get(table, (start, start))
+        self._extents[table] = min(first, start), max(last, addresses[-1])
+
+    def serve(self, pdu: bytes) -> bytes:
+        match pdu[0]:
+            case 1 | 2:
+                start, count = fields(">HH", pdu)
+                require(1 <= count <= self.binding.max_bits, ILLEGAL_VALUE)
+                packed = sum(bit << n for n, bit in enumerate(self._fetch(_TABLE_READ_BY[pdu[0]], start, count)))
+                return bytes([pdu[0], (count + 7) // 8]) + packed.to_bytes((count + 7) // 8, "little")
+            case 5:
+                start, value = fields(">HH", pdu)
+                require(value in (0, 0xFF00), ILLEGAL_VALUE)
+                self._store("coil", start, [value >> 15])
+                return pdu
+            case 15:
+                start, count, size = fields(">HHB", pdu[:6])
+                require(1 <= count <= 1968 and size == (count + 7) // 8 == len(pdu) - 6, ILLEGAL_VALUE)
+                self._store("coil", start, [pdu[6 + n // 8] >> n % 8 & 1 for n in range(count)])
+                return struct.pack(">BHH", 15, start, count)
+            case 43:
+                return identification(pdu, self.identity)
+        return super().serve(pdu)
+
+    def read(self, function: int, start: int, count: int) -> Sequence[int]:
+        require(count <= self.binding.max_registers, ILLEGAL_VALUE)
+        return self._fetch(_TABLE_READ_BY[function], start, count)
+
+    def write(self, start: int, values: Sequence[int]) -> None:
+        self._store("holding", start, values)
+
+    def _fetch(self, table: str, start: int, count: int) -> list[int]:
+        """Unused addresses among the model's own read as 0, as far as `max_gap` allows."""
+        self._is_record(table, start, count)
+        memory, addresses = self.tables[table], range(start, start + count)
+        known = [address for address in addresses if address in memory]
+        require(
+            known and self._extents[table][0] <= start and addresses[-1] <= self._extents[table][1], ILLEGAL_ADDRESS
+        )
+        if self.binding.max_gap is not None:
+            widest = max(b - a - 1 for a, b in pairwise([start - 1, *known, start + count]))
+            require(widest <= self.binding.max_gap, ILLEGAL_ADDRESS)
+        return [memory.get(address, 0) for address in addresses]
+
+    def _store(self, table: str, start: int, values: Sequence[int]) -> None:
+        enough = any if self._is_record(table, start, len(values)) else all
+        require(enough(start + n in self.writable[table] for n in range(len(values))), ILLEGAL_ADDRESS)
+        self.tables[table].update(enumerate(values, start))
+
+    def _is_record(self, table: str, start: int, count: int) -> bool:
+        """Whether this is a block that goes only whole. Refuses part of one, and whatever crosses a block's edge."""
+        for block in self.binding.blocks:
+            if block.table == table and start < block.address + block.count and block.address < start + count:
+                require(block.address <= start and start + count <= block.address + block.count, ILLEGAL_ADDRESS)
+                require(not block.whole or count == block.count, ILLEGAL_ADDRESS)
+                return block.whole
+        return False
