@@ -19,7 +19,6 @@ from bridge.field.schedule import Schedule
 from bridge.field.settings import LineSettings
 from bridge.field.station import Source, Station
 from bridge.field.turn import Turn
-from bridge.field.wire import Patience
 
 MOST_WAITING = 256
 WRITE_WITHIN = 2.4
@@ -86,7 +85,7 @@ class Bus:
             return self._hold(deadline, background=True) if background else nullcontext()
 
         link = self._links[station.name]
-        patience = Patience(link.timeout, station.pause, deadline)
+        patience = link.patience(deadline, exclusive=not background)
 
         async def ask(request: Request) -> bytes:
             async with each_exchange():

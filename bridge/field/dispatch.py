@@ -36,6 +36,7 @@ class Dispatch:
         self._side_jobs_turn = True
         self._review = True
         line.wire.on_close = self.wake
+        line.wire.write_waits = lambda: bool(self.turns)
 
     def wake(self) -> None:
         self._review = True

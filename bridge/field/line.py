@@ -8,6 +8,7 @@ from typing import Self
 from bridge.core.status import BusStatus
 from bridge.field.doubt import Doubt
 from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, Refused
+from bridge.field.modbus import is_tcp_frame
 from bridge.field.port import Opener, open_port
 from bridge.field.request import EXCEPTION, Request
 from bridge.field.settings import LineSettings
@@ -30,6 +31,8 @@ class Line:
         self.framing = self.wire.framing
         self._doubts: defaultdict[int, Doubt] = defaultdict(Doubt)
         self._write_unanswered = False
+        self._missed_on: int | None = None
+        """The Modbus TCP connection on which a request has gone unanswered."""
 
     async def __aenter__(self) -> Self:
         await self.wire.open()
@@ -55,7 +58,7 @@ class Line:
             await self._reopen(patience.deadline)
         try:
             if self.framing.numbered:
-                reply = await self.wire.transact(unit, request, patience)
+                reply = await self._numbered(unit, request, patience)
             else:
                 reply = await self._unnumbered(unit, request, patience, fresh)
         except NoAnswer as failure:
@@ -79,6 +82,21 @@ class Line:
                 await self.wire.open()
         except TimeoutError:
             raise PortGone(f"{self.settings.port} did not open in time") from None
+
+    async def _numbered(self, unit: int, request: Request, patience: Patience) -> bytes:
+        late_may_come = self._missed_on == self.wire.openings
+        self._missed_on = self.wire.openings
+        reply = await self.wire.transact(unit, request, patience)
+        piece = self.wire.last_piece
+        if piece is not None and not request.changes and (late_may_come or is_tcp_frame(piece)):
+            # The rest of a cut reply could have come from another. On a new connection there is no other.
+            await self.wire.close()
+            await self._reopen(patience.deadline)
+            late_may_come, self._missed_on = False, self.wire.openings
+            reply = await self.wire.transact(unit, request, patience)
+        if not late_may_come and not (reply[0] & EXCEPTION and reply[1] in ANSWER_MAY_FOLLOW):
+            self._missed_on = None
+        return reply
 
     async def _unnumbered(self, unit: int, request: Request, patience: Patience, fresh: bool) -> bytes:
         doubt = self._doubts[unit]

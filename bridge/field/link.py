@@ -24,6 +24,7 @@ MISSES_TO_SPLIT = 4
 PROBE_PERIOD = 10.0
 SHORT_TIMEOUT = 0.2
 FULL_PROBE_EVERY = 6
+YIELD_AFTER = 1.0
 RETRY_REFUSED = (10.0, 300.0)
 """The first and the longest wait before one refused want is asked for again."""
 
@@ -44,16 +45,19 @@ class Link:
         self.errand_due = math.inf
         """When to probe the device if it is offline, or else to ask again for something that it refused."""
         self._line, self._schedule, self._shared = line, schedule, shared
-        self._patience = Patience(self.timeout, station.pause)
         self._thinking = thinking_time(line.settings, station)
         self._failures = self._probes = 0
         self._garbled = False
         self._retry_refused = RETRY_REFUSED[0]
 
+    def patience(self, deadline: float = math.inf, exclusive: bool = False) -> Patience:
+        yields_after = math.inf if exclusive else max(YIELD_AFTER, 4 * self._thinking)
+        return Patience(self.timeout, self.station.pause, deadline, yields_after)
+
     async def ask(self, request: Request, patience: Patience | None = None, fresh: bool = True) -> bytes:
         """One exchange, counted for or against the device."""
         try:
-            reply = await self._line.exchange(self.station.address or 0, request, patience or self._patience, fresh)
+            reply = await self._line.exchange(self.station.address or 0, request, patience or self.patience(), fresh)
         except TooLate:
             raise
         except BusError as failure:
@@ -76,6 +80,7 @@ class Link:
             if not refusal.lasting:
                 raise
             self.polls.refuse(slot, refusal, loop.time())
+            self.polls.settle(loop.time())
             if self.polls.refused and self.errand_due == math.inf:
                 self.errand_due = loop.time() + self._retry_refused
             return
@@ -83,10 +88,11 @@ class Link:
         # One stall of the loop must not look like a slow device.
         slot.cost += (max(1e-4, min(took, 4 * slot.cost)) - slot.cost) / 4
         self._thinking += (took - wire_time(self._line.settings, slot.request) - self._thinking) / 8
-        slot.misses, self._probes = 0, 0
+        slot.answered, slot.misses, self._probes = True, 0, 0
         if slot.lane is self.polls.lane and took < 3 * slot.period + self.timeout:
             slot.confirmed, slot.longest_period = started, slot.period
             self.station.received(slot.read, self._line.framing.data(slot.read.source, reply), time.time())
+        self.polls.settle(loop.time())
 
     async def poll(self, slot: Slot) -> None:
         loop = asyncio.get_running_loop()
@@ -128,7 +134,7 @@ class Link:
 
     async def _probe(self, hurried: bool) -> None:
         self._probes += 1
-        patience = self._patience
+        patience = self.patience()
         # Now and then it gets its full timeout, in case it has come back slower than it was.
         if hurried and self._probes % FULL_PROBE_EVERY:
             patience = patience._replace(timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))

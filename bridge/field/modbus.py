@@ -185,9 +185,20 @@ class Tcp(_Modbus):
             if len(heard) < at + 8 or len(heard) < (end := at + 6 + heard[at + 5]):
                 continue
             pdu = heard[at + 7 : end]
-            # There is no checksum to show that a cut frame was filled up by its own second copy.
-            filled_up = heard.find(heard[at : at + 8], at + 1, end + 7) >= 0
-            if heard[at + 6] == unit and request.fits(pdu) and not filled_up:
+            if heard[at + 6] == unit and request.fits(pdu) and not self._filled_up(heard, at, end, number):
                 return pdu
             miss = Miss.DAMAGED
         return miss
+
+    def _filled_up(self, heard: bytes, start: int, end: int, number: int) -> bool:
+        """Whether a recent frame begins inside this one and ends beyond it. No checksum would show that it was cut."""
+        return len(heard) > end and any(
+            start + 2 < at < end + 2
+            and end < at + 4 + int.from_bytes(heard[at + 3 : at + 4]) <= len(heard)
+            and (number - int.from_bytes(heard[at - 2 : at])) % 0x10000 < 4096
+            for at in _places(heard, b"\0\0\0")
+        )
+
+
+def is_tcp_frame(data: bytes) -> bool:
+    return len(data) > 8 and data[2:6] == (len(data) - 6).to_bytes(4)

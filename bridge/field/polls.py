@@ -1,6 +1,7 @@
 """One device's reads: the plan, what refusals have taught, and what has lapsed."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 
 from loguru import logger
@@ -22,7 +23,10 @@ class Polls:
         self._station, self._settings, self._schedule = station, settings, schedule
         self._timeout = station.timeout or settings.timeout
         self._wants = list(station.wants())
-        self._cuts: set[Span] = set()
+        self._cuts: dict[Span, Span] = {}
+        """Where reads have been split, each with the read that was refused."""
+        self._retracted: set[Span] = set()
+        self._searching = False
         self._running = False
 
     def start(self, now: float) -> None:
@@ -51,18 +55,35 @@ class Polls:
 
     def forgive(self, now: float) -> None:
         """Ask again for all that was refused. Cuts that keep reads out of a gap stay."""
-        refused = {want.source for want in self.refused}
-        spans = sorted({want.source for want in self._wants if isinstance(want.source, Span)})
-        self._cuts -= {span for i, span in enumerate(spans) if span in refused or (i and spans[i - 1] in refused)}
         self.refused.clear()
+        self._retracted.clear()
         self._plan(now)
 
     def split(self, slot: Slot, now: float) -> bool:
         cut = cut_point(slot.read, self._station.limits)
-        if cut is not None:
-            self._cuts.add(cut)
-            self._plan(now)
-        return cut is not None
+        if cut is None or not isinstance(slot.read.source, Span):
+            return False
+        self._cuts[cut], self._searching = slot.read.source, True
+        self._plan(now)
+        return True
+
+    def settle(self, now: float) -> None:
+        """Once the search by halves has found what is refused, undo the cuts that only served to find it."""
+        if not self._searching or not all(slot.answered for slot in self.lane.slots):
+            return
+        self._searching = False
+        refused, cuts = self._refused_spans(), sorted(self._cuts)
+        for cut, read in list(self._cuts.items()):
+            explained = _starting_in(refused, read.table, read.address, read.end) > 0
+            explained |= _starting_in(cuts, read.table, read.address + 1, read.end) > 1
+            # A device that limits the length of a read needs its cut again, and then keeps it.
+            if explained and cut not in self._retracted:
+                self._retracted.add(cut)
+                del self._cuts[cut]
+        self._plan(now)
+
+    def _refused_spans(self) -> list[Span]:
+        return sorted(want.source for want in self.refused if isinstance(want.source, Span))
 
     def refuse(self, slot: Slot, reason: object, now: float) -> None:
         """Split a refused read, or give up its wants if it cannot be split."""
@@ -119,7 +140,8 @@ class Polls:
 
     def _plan(self, now: float) -> None:
         wants = (want for want in self._wants if want not in self.refused)
-        reads = plan(wants, self._station.limits, Tariff.of(self._settings, self._station), self._cuts)
+        cuts = [*self._cuts, *self._refused_spans()]
+        reads = plan(wants, self._station.limits, Tariff.of(self._settings, self._station), cuts)
         old = {(slot.read.source, slot.read.wants): slot for slot in self.lane.slots}
         kept = [old.pop((read.source, read.wants), None) for read in reads]
         shown = {want: slot for slot in old.values() if slot.confirmed is not None for want in slot.read.wants}
@@ -138,6 +160,10 @@ class Polls:
             self._schedule.drop(slot)
             slot.lane = Lane()
         self.changed = True
+
+
+def _starting_in(spans: list[Span], table: Table, start: int, end: int) -> int:
+    return bisect_left(spans, Span(table, end, 0)) - bisect_left(spans, Span(table, start, 0))
 
 
 def _overlap(a: Source, b: Source) -> bool:

@@ -44,10 +44,16 @@ def predict(settings: LineSettings, stations: Iterable[Station]) -> Prediction:
     slots = [slot for lane in lanes.values() for slot in lane.slots]
     longest = max((slot.cost for slot in slots), default=0.0)
     sweeps = sum(lane.alarm_sweep for lane in lanes.values())
-    delays = {}
+    shares = {
+        lane: sum(slot.cost / slot.period for slot in lane.slots if slot.read.pace == Pace.ALARM)
+        for lane in lanes.values()
+    }
+    in_alarms, delays = sum(shares.values()), {}
     for name, lane in lanes.items():
         if periods := [slot.period for slot in lane.slots if slot.read.pace == Pace.ALARM]:
-            # The alarm comes just after a read. The next one then waits for the read in hand, and for other alarms.
-            delays[name] = max(periods) + longest + min(max(periods), sweeps)
+            # The alarm comes just after a read. The next one then waits for the read in hand, and for other alarms,
+            # which go on falling due meanwhile.
+            behind_alarms = sweeps / (1 - in_alarms + shares[lane])
+            delays[name] = max(periods) + longest + min(max(periods), behind_alarms)
     stretch = {pace: max((s.period / s.asked for s in slots if s.read.pace == pace), default=1.0) for pace in Pace}
     return Prediction(load, stretch, delays)

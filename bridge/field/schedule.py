@@ -42,6 +42,7 @@ class Slot:
     ticket: int = 0
     """Entries in the heaps count only while they carry this number."""
     hurried: bool = False
+    answered: bool = False
     misses: int = 0
     confirmed: float | None = None
     """When the request was sent whose answer the device's points still show as good."""

@@ -1,6 +1,7 @@
 """How a line is set up, and how long its bytes take."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 DEFAULT_BAUD = 19200
@@ -23,20 +24,20 @@ class LineSettings:
     """The silence after a broadcast."""
     trace: bool = False
 
-    @property
+    @cached_property
     def is_tcp(self) -> bool:
         return self.port.lower().startswith("tcp://")
 
-    @property
+    @cached_property
     def speed(self) -> int | None:
         return self.baud or (None if self.protocol == "modbus-tcp" else DEFAULT_BAUD)
 
-    @property
+    @cached_property
     def character_time(self) -> float:
         data, parity, stop = tuple(self.format.upper())
         return (1 + int(data) + (parity != "N") + int(stop)) / self.speed if self.speed else 0.0
 
-    @property
+    @cached_property
     def gap(self) -> float:
         """The silence between frames: 3.5 characters, which the standard fixes at 1.75 ms above 19200."""
         return max(3.5 * self.character_time, 0.00175) if self.speed else 0.0

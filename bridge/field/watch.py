@@ -35,12 +35,13 @@ class Watch:
         loop = asyncio.get_running_loop()
         # Nothing that is received during a sleep can lapse before the sleep ends.
         longest_sleep = min([REVIEW_PERIOD, *(link.station.poll + link.timeout / 2 for link in self._links)])
-        reviewed, busy = loop.time(), self._wire.busy
+        reviewed, busy, load = loop.time(), self._wire.busy, 0.0
         while True:
             now = loop.time()
             soonest = min((link.polls.lapse(now) for link in self._links), default=math.inf)
             if now >= reviewed + REVIEW_PERIOD:
-                self._status.load += (min(1.0, (self._wire.busy - busy) / (now - reviewed)) - self._status.load) / 3
+                load += ((self._wire.busy - busy) / (now - reviewed) - load) / 4
+                self._status.load = min(1.0, load)
                 reviewed, busy = now, self._wire.busy
                 self._report(self.share_out())
             await asyncio.sleep(min(soonest - now, longest_sleep))

@@ -28,6 +28,8 @@ class Patience(NamedTuple):
     timeout: float
     pause: float = 0.0
     deadline: float = math.inf
+    yields_after: float = math.inf
+    """A silence of this length is given up before its timeout if a write is waiting for the line."""
 
 
 class Meaning(NamedTuple):
@@ -85,7 +87,11 @@ class Wire:
         self.busy = 0.0
         """Seconds spent in exchanges so far."""
         self.last_heard = -math.inf
+        self.last_piece: bytes | None = None
+        """The bytes that completed the latest reply, if it came in pieces."""
+        self.openings = 0
         self.on_close: Callable[[], None] = lambda: None
+        self.write_waits: Callable[[], bool] = lambda: False
         self._status = status
         self._opener = opener
         self._gap = 0.0 if self.framing.numbered else settings.gap
@@ -106,6 +112,7 @@ class Wire:
         await self.close()
         self._listener = _Listener(self._hear, self._ended)
         self._port = await self._opener(self.settings, self._listener)
+        self.openings += 1
         self.echoes = {"on": True, "off": False}.get(self.settings.echo, False if self.framing.numbered else None)
 
     async def close(self, discard: bool = False) -> None:
@@ -143,7 +150,7 @@ class Wire:
         self._pending = pending
         try:
             await self._send(frame, Meaning(unit, request))
-            pending.timer = pending.timer or loop.call_at(end, pending.finish)
+            pending.timer = pending.timer or loop.call_at(min(end, loop.time() + patience.yields_after), self._overdue)
             reply = await pending.done
         except asyncio.CancelledError:
             self._reserved = end  # The device does not know that we have stopped listening.
@@ -170,6 +177,14 @@ class Wire:
         self._reserved = loop.time() + len(frame) * self.settings.character_time + self.settings.turnaround
         await self._send(frame, Meaning(0, request, "broadcast"))
         await asyncio.sleep(self._reserved - loop.time())
+
+    def _overdue(self) -> None:
+        pending, loop = self._pending, asyncio.get_running_loop()
+        assert pending is not None
+        if loop.time() >= pending.end or (self.write_waits() and loop.time() > self._last_sound + AFTER_DAMAGE):
+            pending.finish()
+        else:
+            pending.timer = loop.call_at(min(pending.end, loop.time() + AFTER_DAMAGE), self._overdue)
 
     def _time_limit(self, request: Request, patience: Patience, now: float) -> float:
         frames, left = wire_time(self.settings, request), patience.deadline - now
@@ -203,7 +218,7 @@ class Wire:
         pending.heard = (pending.heard + data)[-MOST_HEARD:]
         found = self.framing.find(self._without_echo(pending), pending.unit, pending.request, self._number)
         if isinstance(found, bytes):
-            self.last_heard = now
+            self.last_heard, self.last_piece = now, None if found in data else data
             no_room_for_echo = len(pending.heard) < len(pending.frame) + self.framing.characters(len(found))
             if self.echoes is None and no_room_for_echo and not pending.mimics:
                 self.echoes = False

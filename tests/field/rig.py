@@ -76,9 +76,9 @@ class Device:
 
 
 class Deeter(Device):
-    def __init__(self, report=bytes.fromhex("001B02 04080000000000000000")):
+    def __init__(self):
         super().__init__(0)
-        self.report, self.number = report, 0x19
+        self.report, self.number = bytes.fromhex("001B02 04080000000000000000"), 0x19
 
     def answer(self, pdu):
         if pdu == b"L":

@@ -1,4 +1,4 @@
-"""An asyncio loop whose clock jumps to the next timer instead of waiting for it. It is not for real sockets or threads."""
+"""An asyncio loop whose clock jumps to the next timer instead of waiting for it. Not for real sockets or threads."""
 
 import asyncio
 import functools
