@@ -6,6 +6,7 @@ from bridge.core.device import LINK
 from bridge.core.model import PointType, Role
 from bridge.core.objects import ObjectType, type_for
 from bridge.core.units import unit_named
+from bridge.schema.binding_checks import binding_doubts, binding_mistakes
 from bridge.schema.model_file import CommandSection, GroupSection, ModelFile, PointSection, ValueSection
 from bridge.schema.model_types import link_instance
 from bridge.schema.options import OptionSection, OptionType, When, option_value
@@ -193,8 +194,10 @@ def _check_bindings(file: ModelFile, source: Source) -> None:
             scope: KeyPath = ("groups", group) if group else ()
             if key not in places and not any(source.faulty((*scope, kind, last)) for kind in ("points", "commands")):
                 source.error((name, *at), f"{name} names {quoted(key)}, which the model lacks{hint(key, places)}")
-        for at, message in binding.problems(file):
+        for at, message in binding_mistakes(binding, file):
             source.error((name, *at), message)
+        for at, message in binding_doubts(binding):
+            source.warn((name, *at), message)
     for key, place in unbound.items():
         if not any(source.faulty((name, place[-2], key)) for name in ("modbus", "deeterleak")):
             source.error(place, f"{key} is in no binding; say where it is under modbus.{place[-2]}")
