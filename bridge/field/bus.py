@@ -100,6 +100,7 @@ class Bus:
                 yield Turn(self._line.framing, ask, broadcast)
             finally:
                 over = True
+                link.polls.expect(asyncio.get_running_loop().time())
 
     def reread(self, station: Station, sources: Iterable[Source] | None = None) -> None:
         """Poll the reads that overlap `sources`, or all of them, as soon as the alarms allow."""

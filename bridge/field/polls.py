@@ -36,6 +36,13 @@ class Polls:
         self._running = True
         for slot in self.lane.slots:
             self._schedule.put(slot, now)
+        self.expect(now)
+
+    def expect(self, now: float) -> None:
+        """A greeting or a turn may have shown values that no poll has brought. They too must lapse."""
+        for slot in self.lane.slots:
+            if slot.confirmed is None and self._running:
+                slot.confirmed, slot.longest_period = now, slot.period
 
     def stop(self) -> None:
         self._running, self.changed = False, True

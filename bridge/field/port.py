@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import errno
 import os
+import re
 import socket
 import struct
 import sys
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from serialx import BaseSerialTransport
 
 OPEN_TIMEOUT = 3.0
+_PTY = re.compile(r"/dev/(pts/|ttys)[0-9]+")
 _TIOCSRS485 = 0x542F
 _RS485_FLAGS = {"high": 0b011, "low": 0b101}  # Enabled, and RTS high either during or after sending.
 _ADVICE = {
@@ -103,6 +105,8 @@ class SerialPort:
         import serialx  # It takes a third of a second, which a site on TCP alone need not pay.
 
         data, parity, stop = tuple(settings.format.upper())
+        if _PTY.fullmatch(os.path.realpath(settings.port)):
+            data, parity = "8", "N"  # A simulator's pty carries whole bytes, and refuses any other format.
         transport, _ = await serialx.create_serial_connection(
             asyncio.get_running_loop(),
             lambda: listener,

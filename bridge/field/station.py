@@ -148,7 +148,7 @@ class Station(Protocol):
         """The device refuses this want even when asked for it alone."""
 
     def lapsed(self, read: Read) -> None:
-        """What was last received has missed three planned reads and a timeout."""
+        """It has missed three planned reads and a timeout, since it was last received or since the greeting."""
 
     def lost(self) -> None:
         """Three exchanges in a row failed, or the port is gone. Nothing more is received before a greeting."""

@@ -122,7 +122,7 @@ async def disturb(cable, rng, tally):
         if event == "hung" and not cable.settings.is_tcp:
             continue
         tally[event] += 1
-        device.dead, cable.hung = event == "device died", event == "hung"
+        device.dead, cable.hung = event == "device died", cable.hung or event == "hung"
         if event == "unplugged":
             cable.unplug()
         elif event == "closed":
@@ -130,10 +130,7 @@ async def disturb(cable, rng, tally):
         elif event == "stalled":
             get_running_loop().stall(rng.uniform(0, 3))
         await sleep(rng.uniform(0, 6))
-        # A hung connection stays so until the bus makes a new one.
-        device.dead, cable.plugged = False, True
-        while cable.hung and now() < STORM + CALM:
-            await sleep(1)
+        device.dead, cable.plugged = False, True  # A hung connection stays so until the bus makes a new one.
 
 
 async def one_round(seed):

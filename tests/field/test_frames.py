@@ -210,8 +210,23 @@ def test_no_damaged_byte_gives_a_wrong_reply(protocol, data, bits):
 
 
 pieces = st.sampled_from(
-    [h("05"), h("03 02"), h("83"), h("2b0e01"), h("640701"), h("1234 0000 00"), b":05", b"0302", b"\r\n", b"\r"]
-    + [b"L", b"T1A", b",00", b"LC V", b"00" * 7]
+    [
+        h("05"),
+        h("03 02"),
+        h("83"),
+        h("2b0e01"),
+        h("640701"),
+        h("1234 0000 00"),
+        b":05",
+        b"0302",
+        b"\r\n",
+        b"\r",
+        b"L",
+        b"T1A",
+        b",00",
+        b"LC V",
+        b"00" * 7,
+    ]
 )
 
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -72,4 +74,4 @@ def test_every_want_is_in_one_read_that_is_urgent_enough_and_within_the_limits(w
         assert read.source.count <= most and not read.source.address < 100 < read.source.end
         needed = sorted({at for want in read.wants for at in range(want.source.address, want.source.end)})
         assert (needed[0], needed[-1] + 1) == (read.source.address, read.source.end)
-        assert all(b - a - 1 <= gap for a, b in zip(needed, needed[1:], strict=False))
+        assert all(b - a - 1 <= gap for a, b in pairwise(needed))

@@ -167,6 +167,18 @@ async def test_values_lapse_when_the_loop_stalls_and_a_reply_from_before_is_not_
 
 
 @virtual
+async def test_what_a_greeting_or_a_turn_has_read_lapses_though_no_poll_ever_succeeds():
+    device, station = Device(5), Watcher(5, wants([0]))
+    device.faults += [Exceptional(6)] * 100
+    async with running(Cable(device), station) as bus:
+        await sleep(10)
+        async with bus.turn(station):
+            pass
+        await sleep(10)
+    assert [(round(at), value) for at, _, value in station.history] == [(4, "stale"), (14, "stale")]
+
+
+@virtual
 async def test_values_lapse_while_somebody_sits_on_the_line():
     station = Watcher(5, wants([0]))
     async with running(Cable(Device(5)), station) as bus:
