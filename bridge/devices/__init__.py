@@ -1,1 +1,8 @@
-"""Adapters: what a device says on the wire becomes readings, and writes become requests."""
+"""Adapters: one runs any model's Modbus binding, and small ones add what data cannot say."""
+
+from bridge.devices.adapter import Adapter, Recalled
+from bridge.devices.catalogue import adapter_for, option_mistakes
+from bridge.devices.examples import example_mistakes
+from bridge.devices.recognition import Match, recognise
+
+__all__ = ["Adapter", "Match", "Recalled", "adapter_for", "example_mistakes", "option_mistakes", "recognise"]

@@ -115,7 +115,7 @@ class RegisterBinding(Section):
     def field(self) -> tuple[int, int]:
         """Its lowest bit and its width."""
         if self.bits:
-            return self.bits[0], self.bits[1] - self.bits[0] + 1
+            return int(self.bits[0]), int(self.bits[1] - self.bits[0]) + 1
         return (self.bit or 0, 1) if self.in_bits or self.bit is not None else (0, 16 * self.count)
 
     @property

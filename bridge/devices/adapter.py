@@ -1,0 +1,200 @@
+"""What every adapter does: it is a station to its bus, and a driver to the write path."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, ClassVar, NamedTuple
+
+from bridge.core.device import Command, Device, Point
+from bridge.core.live import Core
+from bridge.core.reading import Quality, Value
+from bridge.core.refusal import Reason, Refusal
+from bridge.core.writes import Row
+from bridge.devices.confirming import Check, confirm, refusal_for, sent_once
+from bridge.devices.image import Image
+from bridge.devices.judged import Judged
+from bridge.field import Bus, BusError, Read, ReadLimits, Refused, Source, Span, Turn, Want
+from bridge.schema.binding import ModbusBinding
+
+OptionMistake = tuple[tuple[str | int, ...], str]
+"""The keys that lead to it under `options`, and what is wrong."""
+
+
+class Recalled(NamedTuple):
+    """An entry of a device's own memory."""
+
+    path: str
+    time: datetime
+    """By the device's clock."""
+    text: str
+    key: str
+    """Tells it from every other entry of this device, for good."""
+
+
+class Resemblance(NamedTuple):
+    """How well the answers of a device fit a model."""
+
+    certainty: str
+    evidence: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    device: Device
+    binding: ModbusBinding
+    core: Core
+    protocol: str
+    poll: float
+    timeout: float | None
+    pause: float
+
+
+class Adapter:
+    remembers: ClassVar[bool] = False
+    """Whether `recall` can have anything to give."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.device, self.core = setup.device, setup.core
+        self.name, self.address = setup.device.name, setup.device.address
+        self.poll, self.timeout, self.pause = setup.poll, setup.timeout, setup.pause
+        self.answer_time: float | None = None
+        self.limits = ReadLimits()
+        self.image = Image(self.core.store)
+        self._bus: Bus | None = None
+        self._lost = False
+
+    def attach(self, bus: Bus) -> None:
+        self._bus = bus
+        self.core.status.links[self.name] = bus.links[self.name]
+
+    def sources(self, parts: Iterable[Point | Command]) -> list[Source]:
+        """Where nothing is polled: what to read, after a greeting, for these points or before these commands."""
+        return self.image.sources(part for part in parts if isinstance(part, Point))
+
+    def register_of(self, part: Point | Command) -> str:
+        """Where it lives in the device, in words. Empty for what the gateway itself supplies."""
+        return ""
+
+    async def recall(self) -> Sequence[Recalled]:
+        """Everything in the device's own event memories. Raises a Refusal if it cannot be read just now."""
+        return ()
+
+    @classmethod
+    def option_mistakes(cls, device: Device, binding: ModbusBinding) -> Iterable[OptionMistake]:
+        return ()
+
+    @classmethod
+    async def recognise(cls, turn: Turn, protocol: str) -> Resemblance | None:
+        """For a device that fits the model's `identify` clues: what more it says, or None if that rules it out."""
+        return Resemblance("likely", "", {})
+
+    # As its bus sees it.
+
+    def wants(self) -> Iterable[Want]:
+        return self.image.wants()
+
+    async def greet(self, turn: Turn) -> None:
+        self._lost = False
+        await self.meet(turn)
+
+    def received(self, read: Read, data: bytes, time: float) -> None:
+        self.image.received(read, data, time)
+
+    def refused(self, want: Want) -> None:
+        self.image.spoil([want], Quality.MISCONFIGURED, self.core.clock.now())
+
+    def lapsed(self, read: Read) -> None:
+        self.image.spoil(read.wants, Quality.STALE, self.core.clock.now())
+
+    def lost(self) -> None:
+        self._lost = True
+        self.publish((point, (None, Quality.OFFLINE)) for point in self.own_points())
+        self.image.spoil(None, Quality.OFFLINE, self.core.clock.now())
+
+    def link_changed(self, online: bool, timeouts: int, errors: int) -> None:
+        self.core.link_changed(self.device)
+
+    # As the write path sees it.
+
+    async def write(self, point: Point, value: Value, deadline: float) -> None:
+        raise Refusal(Reason.READ_ONLY, f"the model does not say where to write {point.path}")
+
+    async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
+        raise Refusal(Reason.READ_ONLY, f"the model does not say how to run {command.path}")
+
+    # For the adapters of particular devices.
+
+    async def meet(self, turn: Turn) -> None:
+        """Read the identity, at the start and on every return."""
+
+    def own_points(self) -> list[Point]:
+        return [point for point in self.device.points.values() if not point.is_link]
+
+    def present(self, paths: Iterable[str]) -> list[Point]:
+        """Those that the site file has not excluded."""
+        return [self.device.points[path] for path in paths if path in self.device.points]
+
+    def publish(self, results: Iterable[tuple[Point | None, Judged]]) -> None:
+        """For what is not polled."""
+        self.core.store.publish([(point, *judged) for point, judged in results if point], self.core.clock.now())
+
+    def reread(self, sources: Iterable[Source] | None = None) -> None:
+        if self._bus:
+            self._bus.reread(self, sources)
+
+    @asynccontextmanager
+    async def turn(self, deadline: float, *, background: bool = False) -> AsyncIterator[Turn]:
+        """A failure of the bus that leaves it must have changed nothing, and becomes a Refusal that says so."""
+        assert self._bus is not None, "the adapter has not been attached to its bus"
+        if self._lost:
+            cause = self.core.status.links[self.name].cause
+            raise Refusal(Reason.OFFLINE, f"{self.name} is offline{': ' if cause else ''}{cause}")
+        try:
+            async with self._bus.turn(self, deadline - asyncio.get_running_loop().time(), background) as turn:
+                yield turn
+        except BusError as failure:
+            raise refusal_for(failure, self.name) from None
+
+    async def look(self, turn: Turn, source: Source) -> bytes:
+        """Read now, and publish what hangs on it."""
+        data = await turn.read(source)
+        if not self._lost and not self.image.seen(source, data, self.core.clock.now()):
+            self.reread([source])
+        return data
+
+    def doubt(self, *sources: Source) -> None:
+        """A change may have been made that has not been read back, so what was read before is no longer good."""
+        for source in sources:
+            self.image.doubt(source, self.core.clock.now())
+        self.reread(sources)
+
+    async def look_after(self, turn: Turn, *sources: Source) -> None:
+        """Publish what a confirmed command has done. It has succeeded even if this fails."""
+        try:
+            for source in filter(self.image.wanted, sources):
+                await self.look(turn, source)
+        except BusError:
+            self.doubt(*sources)
+
+    async def confirm(self, check: Check, doubt: BusError | None, *sources: Source) -> None:
+        await confirm(check, doubt, lambda: self.doubt(*sources))
+
+    @staticmethod
+    async def send(turn: Turn, span: Span, data: bytes, *, multiple: bool) -> BusError | None:
+        """None if the device confirmed, or the failure that leaves it open."""
+        if span.table.holds_bits:
+            return await sent_once(turn.write_coils(span.address, [bool(bit) for bit in data], multiple))
+        return await sent_once(turn.write_registers(span.address, data, multiple))
+
+
+async def read_if_there(turn: Turn, source: Source) -> bytes | None:
+    """None if the device says that it has no such thing."""
+    try:
+        return await turn.read(source)
+    except Refused as refusal:
+        if not refusal.lasting:
+            raise
+        return None

@@ -1,0 +1,50 @@
+"""Which adapter runs a model."""
+
+from bridge.core.device import Device
+from bridge.core.live import Core
+from bridge.devices.adapter import Adapter, OptionMistake, Setup
+from bridge.devices.como import Como
+from bridge.devices.deeter_ild import LeakDetector
+from bridge.devices.deeter_lkc1500 import CableDetector
+from bridge.devices.hwm import Receiver
+from bridge.devices.isobase import IsoBase
+from bridge.devices.modbus import ModbusAdapter
+from bridge.schema.binding import Binding, ModbusBinding
+from bridge.schema.line import Protocol
+from bridge.schema.model_file import ModelFile
+
+ADAPTERS: dict[str | None, type[Adapter]] = {
+    None: ModbusAdapter,
+    "deeter-ild": LeakDetector,
+    "deeter-lkc1500": CableDetector,
+    "delphian-como": Como,
+    "isobase": IsoBase,
+    "hwm-receiver": Receiver,
+}
+
+
+def adapter_for(
+    device: Device,
+    model_file: ModelFile,
+    core: Core,
+    protocol: str = "modbus-rtu",
+    poll: float = 1.0,
+    timeout: float | None = None,
+    pause: float = 0.0,
+) -> Adapter:
+    """It becomes the device's driver. Give it to a `Bus`, and then `attach` it."""
+    binding = model_file.binding_for(Protocol(protocol))
+    assert binding is not None, "a site that loads has a binding for each device's protocol"
+    adapter = ADAPTERS[binding.adapter](Setup(device, _registers(binding), core, protocol, poll, timeout, pause))
+    core.writes.drivers[device.name] = adapter
+    return adapter
+
+
+def option_mistakes(device: Device, model_file: ModelFile) -> list[OptionMistake]:
+    """Those that the types and ranges of the model's options cannot show."""
+    binding = next(iter(model_file.bindings.values()))
+    return list(ADAPTERS[binding.adapter].option_mistakes(device, _registers(binding)))
+
+
+def _registers(binding: Binding) -> ModbusBinding:
+    return binding if isinstance(binding, ModbusBinding) else ModbusBinding()

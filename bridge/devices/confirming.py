@@ -1,0 +1,61 @@
+"""Sending a change once, and finding out whether the device took it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+
+from bridge.core.refusal import Reason, Refusal
+from bridge.field import BusError, QueueFull, Refused, TooLate
+
+STILL_WORKING, BUSY = 5, 6
+SETTLING = 0.05
+"""Seconds before the second look, for a device that answers first and acts afterwards."""
+
+Check = Callable[[], Awaitable[str | None]]
+"""Reads back. Gives None if the change has been made, or else what was found."""
+
+
+async def sent_once(request: Awaitable[object]) -> BusError | None:
+    """None if the device confirmed, or the failure that leaves it open. Raises if it certainly did not act."""
+    try:
+        await request
+    except BusError as failure:
+        if not failure.sent or (isinstance(failure, Refused) and failure.code != STILL_WORKING):
+            raise
+        return failure
+    return None
+
+
+async def confirm(check: Check, doubt: BusError | None, unread: Callable[[], None]) -> None:
+    """Raises a Refusal unless reading back shows the change.
+
+    `doubt` is what `sent_once` gave. `unread` is called if the last attempt to read back fails.
+    """
+    found: str | BusError | None = None
+    for wait in (0, SETTLING):
+        await asyncio.sleep(wait)
+        try:
+            found = await check()
+        except BusError as failure:
+            found = found if found and isinstance(failure, TooLate) else failure
+        if found is None:
+            return
+    if isinstance(found, BusError):
+        unread()
+        found = f"it could not be read back ({found})"
+    raise not_confirmed(doubt, found)
+
+
+def not_confirmed(doubt: BusError | None, found: str | None = None) -> Refusal:
+    if doubt is None:
+        return Refusal(Reason.NOT_CONFIRMED, f"the device accepted the request, but {found}")
+    outcome = found or "it may or may not have acted"
+    return Refusal(Reason.NOT_CONFIRMED, f"the device did not confirm ({doubt}) and {outcome}; it was not sent again")
+
+
+def refusal_for(failure: BusError, device: str) -> Refusal:
+    """For a failure that is known to have changed nothing."""
+    if isinstance(failure, QueueFull | TooLate) or (isinstance(failure, Refused) and failure.code == BUSY):
+        return Refusal(Reason.BUSY, f"{device}: {failure}")
+    if isinstance(failure, Refused):
+        return Refusal(Reason.DEVICE_REFUSED, f"{device} refused with {failure}")
+    return Refusal(Reason.OFFLINE, f"{device}: {failure}")

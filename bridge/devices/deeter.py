@@ -1,0 +1,154 @@
+"""What the two Deeter controllers have in common: three protocols, three outputs and their latches."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import ClassVar
+
+from loguru import logger
+
+from bridge.core.device import Command, Point
+from bridge.core.reading import Quality, Value
+from bridge.core.writes import Row
+from bridge.devices.adapter import Resemblance, Setup, read_if_there
+from bridge.devices.confirming import sent_once
+from bridge.devices.image import Image
+from bridge.devices.judged import Judged
+from bridge.devices.leak_reports import ALL_OUTPUTS, Status, output, version
+from bridge.devices.modbus import ModbusAdapter
+from bridge.devices.placement import key_of
+from bridge.field import BusError, Letter, Pace, Refused, Source, Span, Table, Turn, Want
+
+FIRMWARE = Span(Table.INPUT, 0)
+VERSION, RESET, TEST = Letter("N"), Letter("R"), Letter("T")
+ILLEGAL_VALUE = 3
+
+
+class Deeter(ModbusAdapter):
+    name_in_version: ClassVar[str]
+    registers: ClassVar[Span]
+    """The input registers from the status on. One request reads them, so they describe one moment."""
+    report: ClassVar[Letter]
+    latches: ClassVar[Span]
+    """The last holding register."""
+    places: ClassVar[dict[str, str]] = {
+        "Monitoring": "input 1, bit 0",
+        "Firmware": str(FIRMWARE),
+    }
+
+    def __init__(self, setup: Setup) -> None:
+        self.on_modbus = setup.protocol != "deeterleak"
+        self.live: Source = self.registers if self.on_modbus else self.report
+        self.settings = Span(Table.HOLDING, 0, self.latches.end)
+        self._impostor = False
+        self._monitoring = True
+        super().__init__(setup)
+
+    def bind(self) -> None:
+        super().bind()
+        firmware = Want(FIRMWARE if self.on_modbus else VERSION, Pace.SETTING)
+        self.image.show(self.device.points.get("Firmware"), firmware, self._firmware)
+        outputs = [point for point in self.own_points() if key_of(point) in ("Outputs.Active", "Outputs.Latched")]
+        self.follow_status([*outputs, *self.present(["Monitoring"])], self._output_or_menu)
+        if self.on_modbus and self.image.wanted(self.settings):
+            self.image.watch(Want(self.live, Pace.MEASUREMENT), self._notice_menu)
+
+    def follow_status(self, points: Sequence[Point], judge: Callable[[Point, Status], Judged]) -> None:
+        def judge_all(data: bytes) -> Iterable[Judged]:
+            status = self.status_in(data)
+            return [judge(point, status) for point in points]
+
+        pace = Pace.ALARM if any(point.spec.alarm for point in points) else Pace.MEASUREMENT
+        self.image.derive(points, [Want(self.live, pace)], judge_all)
+
+    def status_in(self, data: bytes) -> Status:
+        return Status.from_register(int.from_bytes(data[:2])) if self.on_modbus else Status.from_code(data[1])
+
+    @staticmethod
+    def _output_or_menu(point: Point, status: Status) -> Judged:
+        if point.member is None:
+            return status.monitoring, Quality.GOOD
+        return output(status.active if point.spec.name == "Active" else status.latched, point.member.number)
+
+    def _firmware(self, data: bytes) -> Judged:
+        return version(int.from_bytes(data)) if self.on_modbus else data.decode().split()[-1], Quality.GOOD
+
+    def _notice_menu(self, data: bytes) -> None:
+        was, self._monitoring = self._monitoring, self.status_in(data).monitoring
+        if self._monitoring and not was:  # Whoever was in the menu may have changed any setting.
+            self.reread([self.settings])
+
+    async def meet(self, turn: Turn) -> None:
+        if self.on_modbus:
+            # Settings are polled last of all, and the sensors cannot be judged without their count.
+            for span in filter(self.image.wanted, (self.settings, FIRMWARE)):
+                if (data := await read_if_there(turn, span)) is not None:
+                    self.image.seen(span, data, self.core.clock.now())
+            return
+        said = await turn.read(VERSION)
+        impostor = said.split()[0].decode() != self.name_in_version
+        if impostor != self._impostor:
+            self._impostor, self.image = impostor, Image(self.core.store)
+            if impostor:
+                logger.warning("{} says that it is {!r}: check its model", self.name, said.decode())
+                points = self.own_points()
+                self.image.derive(points, [Want(VERSION)], lambda _: [(None, Quality.MISCONFIGURED)] * len(points))
+            else:
+                self.bind()
+        self.image.seen(VERSION, said, self.core.clock.now())
+
+    async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
+        if command.spec.name == "ReadTestReport":
+            async with self.turn(deadline) as turn:
+                return [{"Report": "T" + (await turn.read(TEST)).decode()}]
+        if command.spec.name not in ("ResetLatches", "ResetLatch"):
+            return await super().call(command, arguments, deadline)
+        outputs = 1 << command.member.number - 1 if command.member else ALL_OUTPUTS
+        async with self.turn(deadline) as turn:
+            doubt = await (self._release(turn, outputs) if self.on_modbus else sent_once(turn.read(RESET)))
+
+            async def check() -> str | None:
+                status = self.status_in(await self.look(turn, self.live))
+                latched = status.latched or 0
+                # The status shows no latch during a leak or a fault, so then it cannot settle a lost reply.
+                if doubt and self.on_modbus:
+                    latched |= int.from_bytes(await turn.read(self.latches))
+                elif doubt and (status.leak or status.fault):
+                    return "its report does not show the latches just now"
+                return "it is still latched" if latched & outputs else None
+
+            await self.confirm(check, doubt, self.live)
+        return ()
+
+    async def _release(self, turn: Turn, outputs: int) -> BusError | None:
+        # A 1 cannot set a latch, so no read is needed first, and a latch that sets meanwhile survives.
+        others = ALL_OUTPUTS & ~outputs
+        try:
+            return await self.send(turn, self.latches, others.to_bytes(2), multiple=False)
+        except Refused as refusal:
+            if refusal.code != ILLEGAL_VALUE or not others:
+                raise
+        still_set = int.from_bytes(await turn.read(self.latches)) & others
+        return await self.send(turn, self.latches, still_set.to_bytes(2), multiple=False)
+
+    def register_of(self, part: Point | Command) -> str:
+        key, number = key_of(part), part.member.number if part.member else 0
+        if isinstance(part, Point) and part.is_link:
+            return ""
+        if not self.on_modbus:
+            return {"Firmware": "report N", "ResetLatches": "command R", "ReadTestReport": "report T"}.get(
+                key, "report L"
+            )
+        places = {
+            **self.places,
+            "Outputs.Active": f"input 1, bit {number}",
+            "Outputs.Latched": f"input 1, bit {number + 4}",
+            "ResetLatches": f"{self.latches} = 0",
+            "Outputs.ResetLatch": f"{self.latches}, bit {number - 1} = 0",
+        }
+        return places.get(key) or super().register_of(part)
+
+    @classmethod
+    async def recognise(cls, turn: Turn, protocol: str) -> Resemblance | None:
+        if protocol != "deeterleak":
+            return Resemblance("likely", f"firmware {version(int.from_bytes(await turn.read(FIRMWARE)))}", {})
+        said = (await turn.read(VERSION)).decode()
+        return Resemblance("certain", f'it says "{said}"', {}) if said.split()[0] == cls.name_in_version else None

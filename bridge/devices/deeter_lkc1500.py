@@ -1,0 +1,37 @@
+"""The Deeter LKC-1500."""
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+from bridge.core.reading import Quality
+from bridge.devices.deeter import Deeter
+from bridge.devices.judged import Judged
+from bridge.devices.leak_reports import Cable
+from bridge.field import Letter, Pace, Span, Table, Want
+
+
+class CableDetector(Deeter):
+    name_in_version = "LKC"
+    registers = Span(Table.INPUT, 1, 2)
+    report = Letter("L", 6)
+    latches = Span(Table.HOLDING, 4)
+    places: ClassVar[dict[str, str]] = {
+        **Deeter.places,
+        "Leak": "input 1, bit 4",
+        "CableFault": "input 1, bit 8",
+        "LeakPosition": "input 2, × 0.1",
+    }
+
+    def bind(self) -> None:
+        points = self.present(["Leak", "LeakPosition"])
+
+        def judge(data: bytes) -> Iterable[Judged]:
+            cable = Cable.from_registers(data) if self.on_modbus else Cable.from_report(data)
+            return [cable.leak() if point.path == "Leak" else cable.position() for point in points]
+
+        self.image.derive(points, [Want(self.live, Pace.ALARM)], judge)
+        self.follow_status(self.present(["CableFault"]), lambda _, status: status.said(status.fault))
+        if not self.on_modbus:
+            length = self.device.points.get("CableLength")
+            self.image.show(length, Want(self.live), lambda data: (int.from_bytes(data[2:4]), Quality.GOOD))
+        super().bind()

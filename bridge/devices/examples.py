@@ -1,0 +1,104 @@
+"""Runs a model's examples: registers in, values out."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+
+from bridge.core.device import Device, Point
+from bridge.core.live import Core
+from bridge.core.model import PointType
+from bridge.core.reading import Quality, Value
+from bridge.core.values import in_words
+from bridge.devices.catalogue import adapter_for, option_mistakes
+from bridge.field import Letter, Read, Span
+from bridge.schema import assembly
+from bridge.schema.binding import Example
+from bridge.schema.models import LoadedModel
+from bridge.schema.options import read_options
+from bridge.schema.problems import hint, quoted
+from bridge.schema.site_file import DeviceSettings
+from bridge.schema.source import Source
+from bridge.schema.states import state_named
+
+
+def example_mistakes(loaded: LoadedModel) -> list[str]:
+    """Each way in which the model reads one of its examples otherwise than the example says."""
+    return [
+        f"example {quoted(example.name) if example.name else number}: {mistake}"
+        for number, example in enumerate(loaded.file.examples, 1)
+        for mistake in _mistakes(loaded, example)
+    ]
+
+
+def _mistakes(loaded: LoadedModel, example: Example) -> Iterator[str]:
+    source = Source(loaded.origin, json.dumps({"options": example.options}).encode(), [])
+    options = read_options(loaded.file.options, example.options, source, ("options",))
+    device = Device("example", loaded.model, options=options)
+    binding = loaded.file.binding_for(example.protocol)
+    wrong = [problem.message for problem in source.problems] or [why for _, why in option_mistakes(device, loaded.file)]
+    if wrong or binding is None:
+        yield from wrong or [f"the model has no binding for {example.protocol}"]
+        return
+    if not (example.values or example.qualities):
+        yield "it expects nothing; give it values or qualities"
+    list(assembly.fill(device, loaded, binding, DeviceSettings(model=loaded.model.name, bus="example")))
+    for index, point in enumerate(device.points.values()):
+        point.index = index
+    core = Core("example", [device])
+    adapter = adapter_for(device, loaded.file, core, example.protocol)
+    tables = _tables(example)
+    for want in adapter.wants():
+        data = _registers(tables, want.source) if isinstance(want.source, Span) else _report(example, want.source)
+        if data is not None:
+            adapter.received(Read(want.source, want.pace, (want,)), data, 0.0)
+    for path in {**example.values, **example.qualities}:
+        if path not in device.points:
+            yield f"there is no point {quoted(path)}{hint(path, device.points)}"
+            continue
+        point, expected = device.points[path], example.qualities.get(path, Quality.GOOD)
+        value, quality, _ = core.store.read(point)
+        if quality is not expected:
+            yield f"{path} is {quality}, not {expected}"
+        elif path in example.values and (value is None or not _agrees(point, value, example.values[path])):
+            yield f"{path} is {'empty' if value is None else in_words(point.spec, value)}, not {example.values[path]}"
+
+
+def _tables(example: Example) -> dict[tuple[str, int], int]:
+    return {
+        (table, first + step): number & 0xFFFF
+        for table in ("holding", "input", "coil", "discrete")
+        for first, numbers in getattr(example, table).items()
+        for step, number in enumerate(numbers)
+    }
+
+
+def _registers(tables: Mapping[tuple[str, int], int], span: Span) -> bytes:
+    size = 1 if span.table.holds_bits else 2
+    return b"".join(tables.get((span.table, address), 0).to_bytes(size) for address in range(span.address, span.end))
+
+
+def _report(example: Example, letter: Letter) -> bytes | None:
+    for report in example.reports:
+        if letter.letter == "N" and " " in report:
+            return report.encode()
+        if letter.letter == "L" and len(report) == 2 * (letter.size or 0) + 3:
+            try:
+                numbers = bytes.fromhex(report.removeprefix("L"))
+            except ValueError:
+                return None
+            return None if sum(numbers) % 256 else numbers[:-1]
+    return None
+
+
+def _agrees(point: Point, value: Value, text: str) -> bool:
+    try:
+        if point.spec.type in (PointType.BOOL, PointType.ENUM):
+            return value == state_named(point.spec.type, point.spec.states, text)
+        if isinstance(value, int | float):
+            # To as many digits as the example has.
+            written = Decimal(text)
+            return abs(Decimal(str(value)) - written) <= Decimal(5).scaleb(int(written.as_tuple().exponent) - 1)
+        return value == (datetime.fromisoformat(text) if isinstance(value, datetime) else text)
+    except (ValueError, InvalidOperation):
+        return False

@@ -1,0 +1,177 @@
+"""The HWM Universal Receiver."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from loguru import logger
+
+from bridge.core.device import Command, Device, Point
+from bridge.core.reading import Quality, Value
+from bridge.core.refusal import Reason, Refusal
+from bridge.core.writes import Row
+from bridge.devices import hwm_maps
+from bridge.devices.adapter import OptionMistake, Resemblance, Setup, read_if_there
+from bridge.devices.hwm_channel import Channel, Total
+from bridge.devices.hwm_maps import MAPS, RegisterMap
+from bridge.devices.hwm_survey import Firmware, firmware_of, survey
+from bridge.devices.image import Image
+from bridge.devices.judged import Judged
+from bridge.devices.modbus import ModbusAdapter
+from bridge.field import NoAnswer, Pace, Source, Span, Table, Turn, Want
+from bridge.schema.binding import ModbusBinding
+
+TOTALS_FORMAT = 1
+TIME_FOR_A_SLOT = 0.3
+"""Seconds that must be left, at the least, to start on another slot."""
+
+
+class Receiver(ModbusAdapter):
+    def __init__(self, setup: Setup) -> None:
+        device, options = setup.device, setup.device.options
+        self._map = MAPS.get(options["map"], hwm_maps.ALTERNATE_16)
+        self._slots = 255
+        self._met = False
+        self._channels: dict[int, tuple[Channel, list[Point]]] = {}
+        for point in device.points.values():
+            if member := point.member:
+                if member.number not in self._channels:
+                    total = None
+                    if f"{member.path}.Total" in device.points:
+                        total = Total(setup.core.keeper.open("totals", TOTALS_FORMAT), f"{device.name}.{member.path}")
+                    self._channels[member.number] = (
+                        Channel(member.options, options["max_age"], total, setup.core.clock),
+                        [],
+                    )
+                self._channels[member.number][1].append(point)
+        super().__init__(setup)
+
+    def bind(self) -> None:
+        for number, (channel, points) in self._channels.items():
+            if number <= self._slots:
+                self._follow_slot(number, channel, points)
+        if not self.image.wants():  # Something has to show whether the receiver is there.
+            self.image.watch(Want(hwm_maps.STANDARD_8.span(1)))
+
+    def _follow_slot(self, number: int, channel: Channel, points: list[Point]) -> None:
+        layout, names = self._map, [point.spec.name for point in points]
+
+        def judge(registers: bytes) -> Iterable[Judged]:
+            results, otherwise = channel.readings(layout.slot(registers))
+            return [results.get(name, (None, otherwise)) for name in names]
+
+        # Every channel has a battery alarm, but 255 of those must not crowd a leak detector off the line.
+        pace = Pace.ALARM if "Alarm1" in names or "Alarm2" in names else Pace.MEASUREMENT
+        self.image.derive(points, [Want(layout.span(number), pace)], judge)
+
+    async def meet(self, turn: Turn) -> None:
+        layout = MAPS.get(self.device.options["map"])
+        if layout is None:
+            firmware = await firmware_of(turn)
+            layout = firmware.richest
+        else:
+            await read_if_there(turn, layout.span(1))
+            firmware = Firmware()
+            # Naming the map is the way out for a receiver that meets unknown addresses with silence.
+            with suppress(NoAnswer):
+                firmware = await firmware_of(turn)
+        if (layout, firmware.slots) != (self._map, self._slots):
+            self._map, self._slots, self.image = layout, firmware.slots, Image(self.core.store)
+            self.bind()
+        self._met = True
+        beyond = [number for number in self._channels if number > self._slots]
+        if beyond:
+            logger.warning("{} has {} channels, and so no channel {}", self.name, self._slots, beyond[0])
+        version: Judged = (str(firmware.version), Quality.GOOD) if firmware.version else (None, Quality.NO_DATA)
+        self.publish(
+            [
+                (self.device.points.get("Firmware"), version),
+                (self.device.points.get("Map"), (list(MAPS).index(layout.name), Quality.GOOD)),
+                *((point, (None, Quality.MISCONFIGURED)) for n in beyond for point in self._channels[n][1]),
+            ]
+        )
+
+    async def write(self, point: Point, value: Value, deadline: float) -> None:
+        if not (point.member and point.spec.name == "TransmitterId" and isinstance(value, int)):
+            await super().write(point, value, deadline)
+            return
+        async with self.turn(deadline) as turn:
+            self._vet([point.member.number])
+            await self._program(turn, point.member.number, value)
+
+    async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
+        if command.spec.name != "ProgramChannels":
+            return await super().call(command, arguments, deadline)
+        loop, wanted = asyncio.get_running_loop(), self._transmitters()
+        done, needed = 0, TIME_FOR_A_SLOT
+        # A turn for each slot lets the alarms in between.
+        for place, (number, transmitter) in enumerate(wanted.items()):
+            if place and self._holds(self.image.held(self._map.span(number)), transmitter):
+                continue
+            started = loop.time()
+            try:
+                if done and deadline - started < needed:
+                    raise Refusal(Reason.BUSY, "there is no time for more in one call; call it again for the rest")
+                async with self.turn(deadline) as turn:
+                    self._vet(wanted)
+                    span = self._map.span(number)
+                    # Programming clears the last message, so a slot that is right is left alone.
+                    if not self._holds(self.image.held(span) or await self.look(turn, span), transmitter):
+                        await self._program(turn, number, transmitter)
+                        done += 1
+            except Refusal as refusal:
+                reason = Reason.NOT_CONFIRMED if done else refusal.reason
+                raise Refusal(reason, f"{done} slots were programmed; at channel {number}, {refusal}") from None
+            needed = max(TIME_FOR_A_SLOT, 2 * (loop.time() - started))
+        return ()
+
+    def _transmitters(self) -> dict[int, int]:
+        channels = self.device.options.get("channels", {})
+        return {number: options["transmitter"] for number, options in channels.items() if "transmitter" in options}
+
+    def _holds(self, registers: bytes | None, transmitter: int) -> bool:
+        return registers is not None and self._map.slot(registers).transmitter == transmitter
+
+    def _vet(self, numbers: Iterable[int]) -> None:
+        if not self._met:
+            raise Refusal(Reason.OFFLINE, f"{self.name} has not answered yet")
+        if (highest := max(numbers)) > self._slots:
+            raise Refusal(Reason.DEVICE_REFUSED, f"{self.name} has {self._slots} channels, and no channel {highest}")
+
+    async def _program(self, turn: Turn, number: int, transmitter: int) -> None:
+        address, registers = self._map.programming(number, transmitter)
+        span = self._map.span(number)
+
+        async def check() -> str | None:
+            found = self._map.slot(await self.look(turn, span)).transmitter
+            return None if found == transmitter else f"it reads back as {found}"
+
+        doubt = await self.send(turn, Span(Table.HOLDING, address, len(registers) // 2), registers, multiple=True)
+        await self.confirm(check, doubt, span)
+
+    def sources(self, parts: Iterable[Point | Command]) -> list[Source]:
+        parts = list(parts)
+        programmed = self._transmitters() if any(part.path == "ProgramChannels" for part in parts) else {}
+        return [*super().sources(parts), *map(self._map.span, programmed)]
+
+    def register_of(self, part: Point | Command) -> str:
+        if part.member:
+            maps: list[RegisterMap] = [self._map]
+            if self.device.options["map"] == "auto":
+                maps = [hwm_maps.ALTERNATE_16, hwm_maps.STANDARD_16, hwm_maps.STANDARD_8]
+            return ", or ".join(f"{layout.span(part.member.number)} ({layout.name})" for layout in maps)
+        return {"Firmware": "holding 4097", "ProgramChannels": "function 16 to each slot"}.get(part.path, "")
+
+    @classmethod
+    def option_mistakes(cls, device: Device, binding: ModbusBinding) -> Iterable[OptionMistake]:
+        for number, options in device.options.get("channels", {}).items():
+            if options.get("scale", 1) <= 0:
+                yield ("channels", number, "scale"), f"channel {number}: scale must be more than 0"
+            raws = [raw for raw, _ in options.get("calibration", ())]
+            if "calibration" in options and not 2 <= len(set(raws)) == len(raws):
+                need = "calibration needs two or more pairs, each with another Raw"
+                yield ("channels", number, "calibration"), f"channel {number}: {need}"
+
+    @classmethod
+    async def recognise(cls, turn: Turn, protocol: str) -> Resemblance | None:
+        return await survey(turn)

@@ -1,0 +1,72 @@
+"""The HWM receiver's four register maps, and a channel's slot in one form whichever map it came from. Pure."""
+
+import struct
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bridge.field import Span, Table
+
+FIRMWARE_ID = 546
+STANDARD_HEADER = Span(Table.HOLDING, 4096, 3)
+"""Firmware ID, version and frequency band, from firmware 8 on."""
+ALTERNATE_HEADER = Span(Table.HOLDING, 21984, 4)
+"""The same and Firmware ID2, from firmware 10 on."""
+
+
+class Extras(NamedTuple):
+    """What only the alternate maps hold."""
+
+    code: int
+    age: int
+    analogue: tuple[float, float]
+
+
+class Slot(NamedTuple):
+    transmitter: int
+    status: int
+    data: bytes
+    """Data 1 to Data 4."""
+    extras: Extras | None = None
+
+    @property
+    def blank(self) -> bool:
+        """Nothing has been heard since power-up, or since the slot was programmed."""
+        return self.data == b"\xff\xff\xff\xff" or not (self.status or any(self.data))
+
+
+@dataclass(frozen=True, slots=True)
+class RegisterMap:
+    name: str
+    first: int
+    stride: int
+    used: int
+    """The registers of a slot, without its spares."""
+    wide: bool
+    alternate: bool
+
+    def span(self, channel: int) -> Span:
+        return Span(Table.HOLDING, self.first + (channel - 1) * self.stride, self.used)
+
+    def slot(self, registers: bytes) -> Slot:
+        if self.wide:
+            transmitter, status, one, two_three, four = struct.unpack_from(">IxBxB2sxB", registers)
+            data = bytes([one, *two_three, four])
+            extras = struct.unpack_from(">xB4xH2f", registers, 12) if self.alternate else None
+        else:
+            low = registers[1::2]
+            transmitter, status, data = int.from_bytes(low[:3]), low[3], low[4:8]
+            extras = struct.unpack_from(">B2xH2f", low, 8) if self.alternate else None
+        return Slot(transmitter, status, data, Extras(extras[0], extras[1], extras[2:]) if extras else None)
+
+    def programming(self, channel: int, transmitter: int) -> tuple[int, bytes]:
+        """Where and what to write. As in the manual, it goes to the standard map and clears the last message."""
+        if self.wide:
+            return STANDARD_16.span(channel).address, transmitter.to_bytes(4) + bytes(8)
+        return STANDARD_8.span(channel).address, struct.pack(">3H", *transmitter.to_bytes(3)) + bytes(10)
+
+
+STANDARD_8 = RegisterMap("standard-8", 784, 8, 8, wide=False, alternate=False)
+STANDARD_16 = RegisterMap("standard-16", 4112, 6, 6, wide=True, alternate=False)
+ALTERNATE_8 = RegisterMap("alternate-8", 5664, 32, 21, wide=False, alternate=True)
+ALTERNATE_16 = RegisterMap("alternate-16", 22000, 16, 14, wide=True, alternate=True)
+MAPS = {layout.name: layout for layout in (STANDARD_8, STANDARD_16, ALTERNATE_8, ALTERNATE_16)}

@@ -1,0 +1,68 @@
+"""Asks an HWM receiver what it is, and what it listens to. It only reads."""
+
+import struct
+from typing import Any, NamedTuple
+
+from bridge.devices import hwm_maps
+from bridge.devices.adapter import Resemblance, read_if_there
+from bridge.devices.hwm_maps import FIRMWARE_ID, RegisterMap, Slot
+from bridge.devices.hwm_transmitters import TRANSMITTERS
+from bridge.field import Span, Table, Turn
+
+READ_AT_ONCE = 120
+UNPROGRAMMED = (0, 0xFFFFFF)
+
+
+class Firmware(NamedTuple):
+    version: int | None = None
+    """It does not tell before 8."""
+    richest: RegisterMap = hwm_maps.STANDARD_8
+    slots: int = 255
+    """It does not tell before 10, and is then taken to have them all."""
+
+
+async def firmware_of(turn: Turn) -> Firmware:
+    for header, layout in (
+        (hwm_maps.ALTERNATE_HEADER, hwm_maps.ALTERNATE_16),
+        (hwm_maps.STANDARD_HEADER, hwm_maps.STANDARD_16),
+    ):
+        if data := await read_if_there(turn, header):
+            firmware_id, version, _, *id2 = struct.unpack(f">{header.count}H", data)
+            if firmware_id == FIRMWARE_ID:
+                return Firmware(version, layout, 32 if id2 == [1] else 255)
+    return Firmware()
+
+
+async def survey(turn: Turn) -> Resemblance:
+    """Only an alternate map tells a transmitter's type, and only once it has been heard. The others are left out."""
+    firmware = await firmware_of(turn)
+    slots = await _programmed(turn, firmware)
+    # F2 is both pressure and flow. The first of each code stands for it.
+    types = {transmitter.code: name for name, transmitter in reversed(TRANSMITTERS.items())}
+    channels: dict[int, dict[str, Any]] = {}
+    for number, slot in slots.items():
+        if slot.extras and not slot.blank and slot.extras.code in types:
+            channels[number] = {"type": types[slot.extras.code], "transmitter": slot.transmitter}
+    notes = [f"firmware {firmware.version or 'from before 8'}", f"{len(slots)} channels programmed"]
+    if unknown := [f"{number} (transmitter {slots[number].transmitter})" for number in slots if number not in channels]:
+        notes.append(f"add the type of channel {', '.join(unknown)}")
+    if doubtful := [str(number) for number, options in channels.items() if options["type"] == "pressure"]:
+        notes.append(f"channel {', '.join(doubtful)} may be flow rather than pressure")
+    certainty = "certain" if firmware.version else "possible"
+    return Resemblance(certainty, "; ".join(notes), {"channels": channels} if channels else {})
+
+
+async def _programmed(turn: Turn, firmware: Firmware) -> dict[int, Slot]:
+    layout = firmware.richest
+    found: dict[int, Slot] = {}
+    at_once = READ_AT_ONCE // layout.stride
+    # No read goes across the end of a 32-channel receiver, which older firmware gives away only by refusing.
+    for start, end in ((1, 33), (33, firmware.slots + 1)):
+        for first in range(start, end, at_once):
+            numbers = range(first, min(first + at_once, end))
+            address = layout.span(first).address
+            span = Span(Table.HOLDING, address, layout.span(numbers[-1]).end - address)
+            if (data := await read_if_there(turn, span)) is None:
+                break
+            found |= {number: layout.slot(data[span.locate(layout.span(number))]) for number in numbers}
+    return {number: slot for number, slot in found.items() if slot.transmitter not in UNPROGRAMMED}

@@ -1,0 +1,129 @@
+"""What each type of HWM transmitter means by its status byte and four data bytes. Pure."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from math import isnan
+from typing import Any, NamedTuple
+
+from bridge.core.reading import Quality
+from bridge.devices.hwm_maps import Slot
+from bridge.devices.judged import Judged
+
+Message = dict[str, Judged]
+"""By the name of the channel's point."""
+Options = Mapping[str, Any]
+
+GOOD = Quality.GOOD
+STRONGEST_SIGNAL = 10
+
+
+def _words(slot: Slot) -> tuple[int, int]:
+    return int.from_bytes(slot.data[:2]), int.from_bytes(slot.data[2:])
+
+
+def _bits(slot: Slot, **names: int) -> Message:
+    return {name: (bool(slot.status >> bit & 1), GOOD) for name, bit in names.items()}
+
+
+def _radio(slot: Slot) -> Message:
+    signal, counter = divmod(slot.data[3], 16)
+    return {
+        "Signal": (signal, GOOD if signal <= STRONGEST_SIGNAL else Quality.OVER_RANGE),
+        "MessageCounter": (counter, GOOD),
+    }
+
+
+def _counter(**bits: int) -> Callable[[Slot, Options], Message]:
+    return lambda slot, _: {"PulseCount": (int.from_bytes(slot.data[:3]), GOOD), **_bits(slot, **bits), **_radio(slot)}
+
+
+def half_degrees(word: int) -> Judged:
+    if word & 0x8000:
+        return None, Quality.NO_DATA
+    # A PT100 counts down from 8000h, and a Dallas sensor from 1000h.
+    return (word - (32768 if word >= 0x4000 else 4096 if word >= 0x800 else 0)) / 2, GOOD
+
+
+def _temperature(slot: Slot, options: Options) -> Message:
+    first, second = _words(slot)
+    rest = {"Temperature2": half_degrees(second)} if options.get("probes") == 2 else _radio(slot)
+    return {"Temperature": half_degrees(first), **rest}
+
+
+def _humidity(slot: Slot, _: Options) -> Message:
+    raw, hundredths = _words(slot)
+    temperature = (hundredths - 4000) / 100
+    humidity = -0.0000028 * raw**2 + 0.0405 * raw - 4
+    humidity = round(humidity + (temperature - 25) * (0.01 + 0.00008 * raw), 2)
+    return {
+        "Temperature": (temperature, GOOD),
+        "Humidity": (humidity, GOOD if 0 <= humidity <= 100 else Quality.OVER_RANGE),
+    }
+
+
+def interpolated(chart: Sequence[Sequence[float]], raw: int) -> Judged:
+    """Beyond either end of the chart, its last stretch is carried on."""
+    pairs = sorted(map(tuple, chart))
+    upper = min(max(bisect_left([x for x, _ in pairs], raw), 1), len(pairs) - 1)
+    (x0, y0), (x1, y1) = pairs[upper - 1 : upper + 1]
+    value = float(f"{y0 + (y1 - y0) * (raw - x0) / (x1 - x0):.12g}")
+    return value, GOOD if x0 <= raw <= x1 else Quality.OVER_RANGE
+
+
+def _analogue(slot: Slot, options: Options) -> Message:
+    raw, _ = _words(slot)
+    chart = options.get("calibration")
+    return {"Raw": (raw, GOOD), **({"Value": interpolated(chart, raw)} if chart else {})}
+
+
+def _legionella(slot: Slot, _: Options) -> Message:
+    word = _words(slot)[0]
+    tenths = -(word & 0x7FFF) if word & 0x8000 else word
+    message = _bits(slot, FlowFault=3, HotValveOpen=4, ColdValveOpen=5, ProbeFault=6)
+    return {"Temperature": (None, Quality.SENSOR_FAULT) if message["ProbeFault"][0] else (tenths / 10, GOOD), **message}
+
+
+def _voltage(slot: Slot, _: Options) -> Message:
+    first, second = _words(slot)
+    return {"Voltage": (first * 122 / 10_000, GOOD), "Voltage2": (second * 122 / 10_000, GOOD)}
+
+
+def _pressure(slot: Slot, _: Options) -> Message:
+    return {"Pressure": (_words(slot)[0] / 10, GOOD)}
+
+
+class Transmitter(NamedTuple):
+    code: int
+    decode: Callable[[Slot, Options], Message]
+    converted: tuple[str, ...] = ()
+    """The points that the receiver also puts in its floating-point registers. For other types those mean nothing."""
+
+
+TRANSMITTERS = {
+    "pulse": Transmitter(0x81, _counter(Tamper=4)),
+    "temperature": Transmitter(0x82, _temperature, ("Temperature", "Temperature2")),
+    "humidity": Transmitter(0x83, _humidity),
+    "analogue": Transmitter(0x85, _analogue),
+    "contact": Transmitter(0x87, _counter(Contact1=4, Contact2=5)),
+    "alarm": Transmitter(0x88, _counter(Alarm1=4, Alarm2=5)),
+    "legionella": Transmitter(0x7A, _legionella),
+    "voltage": Transmitter(0xF1, _voltage, ("Voltage", "Voltage2")),
+    "pressure": Transmitter(0xF2, _pressure),
+    "flow": Transmitter(0xF2, _counter()),
+}
+
+
+def message_in(slot: Slot, options: Options) -> Message | None:
+    """The last message of the channel's transmitter, or None if the slot holds none."""
+    if slot.blank:
+        return None
+    transmitter = TRANSMITTERS[options["type"]]
+    message = transmitter.decode(slot, options) | _bits(slot, LowBattery=7)
+    if slot.extras and transmitter.converted:
+        first, second = transmitter.converted
+        # A probe that the transmitter itself calls invalid explains a NaN. Any other means that nothing was heard.
+        if isnan(slot.extras.analogue[0]) and message[first][1] is GOOD:
+            return None
+        if isnan(slot.extras.analogue[1]):
+            message[second] = None, Quality.NO_DATA
+    return message

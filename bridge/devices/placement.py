@@ -1,0 +1,112 @@
+"""Where one value lives in one device, from the model's binding. Pure."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from bridge.core.device import Command, Part, Point
+from bridge.core.model import PointType, ValueDef
+from bridge.core.reading import Quality
+from bridge.devices.codec import Codec
+from bridge.devices.judged import Judged
+from bridge.field import ReadLimits, Span, Table
+from bridge.schema.binding import ModbusBinding, RegisterBinding, ScaleRegister, Stretch
+
+LARGEST_EXPONENT = 30
+_ONE = Fraction(1)
+_A_NUMBER = ValueDef(name="scale", type=PointType.FLOAT)
+
+shared_codec = lru_cache(maxsize=20_000)(Codec)
+"""All members of a group, and all devices of a model, decode with the same one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    binding: RegisterBinding
+    spec: ValueDef
+    span: Span
+    scale_span: Span | None
+    factor: Fraction
+    """From the site file."""
+
+    @classmethod
+    def of(cls, binding: RegisterBinding, spec: ValueDef, part: Part) -> "Placement":
+        index = part.member.number - 1 if part.member else 0
+        address, lowest = binding.place(index)
+        if lowest != binding.field[0]:
+            moved = {"bits": (lowest, lowest + binding.field[1] - 1)} if binding.bits else {"bit": lowest}
+            binding = binding.model_copy(update=moved)
+        factor = _ONE
+        if binding.scale_option:
+            options = {**part.device.options, **(part.member.options if part.member else {})}
+            factor = Fraction(str(options.get(binding.scale_option, 1)))
+        scale = binding.scale_register
+        scale_span = Span(Table(scale.table), scale.place(index)[0], scale.count) if scale else None
+        return cls(binding, spec, Span(Table(binding.table), address, binding.count), scale_span, factor)
+
+    @property
+    def spans(self) -> list[Span]:
+        return [self.span, self.scale_span] if self.scale_span else [self.span]
+
+    def codec(self, scale: bytes | None = None) -> Codec | None:
+        """None if the scale register holds no usable scale."""
+        if scale is None or self.binding.scale_register is None:
+            return shared_codec(self.binding, self.spec, self.factor)
+        factor = _factor(self.binding.scale_register, scale)
+        return shared_codec(self.binding, self.spec, self.factor * factor) if factor else None
+
+    def decode(self, data: bytes, scale: bytes | None = None) -> Judged:
+        codec = self.codec(scale)
+        return codec.decode(data) if codec else (None, Quality.NO_DATA)
+
+    def __str__(self) -> str:
+        binding, words = self.binding, [str(self.span)]
+        if binding.bit is not None:
+            words.append(f"bit {binding.bit}")
+        elif binding.bits:
+            words.append(f"bits {binding.bits[0]}-{binding.bits[1]}")
+        elif not binding.in_bits:
+            words.append(binding.format)
+        if binding.word_order == "little" and binding.count > 1 and binding.kind != "string":
+            words.append("low word first")
+        if binding.byte_order == "little" and not binding.in_bits:
+            words.append("low byte first")
+        if binding.invert:
+            words.append("inverted")
+        if (scale := binding.scale * self.factor) != 1:
+            words.append(f"× {scale:.12g}")
+        if binding.scale_register:
+            sign = {"exponent": "× 10 to the power of", "factor": "×", "divisor": "÷"}[binding.scale_register.means]
+            words.append(f"{sign} {self.scale_span}")
+        if binding.offset:
+            words.append(f"offset {binding.offset:.12g}")
+        return ", ".join(words)
+
+
+def _factor(register: ScaleRegister, data: bytes) -> Fraction | None:
+    number, _ = shared_codec(register, _A_NUMBER).decode(data)
+    if not isinstance(number, float):
+        return None
+    if register.means == "exponent":
+        return Fraction(10) ** int(number) if number.is_integer() and abs(number) <= LARGEST_EXPONENT else None
+    factor = Fraction(str(number))
+    return 1 / factor if register.means == "divisor" and factor else factor
+
+
+def span_of(stretch: Stretch) -> Span:
+    return Span(Table(stretch.table), stretch.address, stretch.count)
+
+
+def limits_of(binding: ModbusBinding) -> ReadLimits:
+    return ReadLimits(
+        binding.max_registers,
+        binding.max_bits,
+        binding.max_gap,
+        blocks=tuple(span_of(block) for block in binding.blocks if not block.whole),
+        records=tuple(span_of(block) for block in binding.blocks if block.whole),
+    )
+
+
+def key_of(part: Point | Command) -> str:
+    """What a binding calls it: `Leak`, or `Sensors.Leak`."""
+    return f"{part.member.group.name}.{part.spec.name}" if part.member else part.spec.name
