@@ -11,7 +11,8 @@ from pathlib import Path
 
 import click
 
-from bridge.schema.site import load_site
+from bridge.cli.signals import end_quietly, run_until_stopped
+from bridge.cli.sites import open_site, site_argument
 from bridge.sim.actions import ActionError
 from bridge.sim.console import obey
 from bridge.sim.simulation import Simulation
@@ -20,26 +21,23 @@ LONGEST_LINE = 4096
 
 
 @click.command()
-@click.argument("site", type=click.Path(path_type=Path))
+@site_argument
 @click.option("--scenario", is_flag=True, help="Loop a minute of leaks, gas, earth currents and radio messages.")
 @click.option("--pace", is_flag=True, help="Take as long as the real wire and the real devices would.")
-def simulate(site: Path, scenario: bool, pace: bool) -> None:
+def simulate(site_file: Path, scenario: bool, pace: bool) -> None:
     """Stand in for the devices of SITE, so that it can be run without them.
 
     A tcp:// bus listens on its address, which must be on loopback. A serial port becomes a pty, linked at its path.
 
     Type `help` for what can be done to each device, and then lines such as `hall-leaks wet 6`.
     """
-    asyncio.run(_serve(Simulation(load_site(site), paced=pace), scenario))
+    end_quietly()
+    simulation = Simulation(open_site(site_file), paced=pace)
+    run_until_stopped(lambda stop: _serve(simulation, scenario, stop))
 
 
-async def _serve(simulation: Simulation, scenario: bool) -> None:
-    loop, stop = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if sys.platform == "win32":
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-        else:
-            loop.add_signal_handler(number, stop.set)
+async def _serve(simulation: Simulation, scenario: bool, stop: asyncio.Event) -> None:
+    loop = asyncio.get_running_loop()
     if sys.platform != "win32":
         # Started with & in a shell, reading the terminal would otherwise suspend the simulators.
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)

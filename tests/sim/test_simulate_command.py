@@ -16,7 +16,7 @@ def test_simulate_obeys_its_input_outlives_it_and_ends_cleanly(tmp_path, ending,
         f"buses: {{a: {{port: 'tcp://127.0.0.1:{port}'}}, b: {{port: '{link}'}}}}\n"
         "devices: {hall: {model: deeter-ild, bus: a, address: 5, options: {sensors: 20}}}\n"
     )
-    command = [sys.executable, "-c", "from bridge.cli.simulate import simulate; simulate()", site, *flags]
+    command = [sys.executable, "-c", "from bridge.cli import main; main()", "simulate", site, *flags]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, text=True, **pipes) as process:
         try:
