@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
 
-.PHONY: demo test interop lint
+.PHONY: demo test interop lint generated
 
 demo: $(READY)
 	$(BIN)/fieldbridge demo $(ARGS)
@@ -24,3 +24,9 @@ $(READY): pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -e '.[dev]'
 	touch $@
+
+# The files that are made from the models and the schema. A test fails while one is out of date.
+generated: $(READY)
+	$(BIN)/python -m bridge.opcua.nodeset
+	$(BIN)/fieldbridge schema site > schemas/site.schema.json
+	$(BIN)/fieldbridge schema model > schemas/model.schema.json

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from bridge.core.live import Core
-from bridge.devices import Adapter, adapter_for, option_mistakes
+from bridge.devices import Adapter, adapter_for, example_mistakes, option_mistakes
 from bridge.field import Bus, LineSettings
 from bridge.schema.line import BusSettings
+from bridge.schema.models import LoadedModel
+from bridge.schema.problems import FileError, Problem
 from bridge.schema.site import Site, site_from
 from bridge.schema.source import Source
 
@@ -14,6 +16,13 @@ from bridge.schema.source import Source
 def checked_site(source: Source, folder: Path) -> Site:
     """The site, with its options also checked by the adapters."""
     return site_from(source, folder, lambda device, loaded, _: option_mistakes(device, loaded.file))
+
+
+def check_examples(models: Iterable[LoadedModel]) -> None:
+    """Raises a FileError if a model reads one of its own examples otherwise than the example says."""
+    failed = [Problem(loaded.origin, 0, mistake) for loaded in set(models) for mistake in example_mistakes(loaded)]
+    if failed:
+        raise FileError(failed)
 
 
 def line_settings(bus: BusSettings) -> LineSettings:

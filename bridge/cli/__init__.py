@@ -22,6 +22,8 @@ COMMANDS = {
     "read": "read:read",
     "write": "write:write",
     "call": "write:call",
+    "export": "export:export",
+    "schema": "schema:schema",
     "password": "password:password",
 }
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from bridge.buses import adapters_by_bus, line_settings
+from bridge.buses import adapters_by_bus, check_examples, line_settings
 from bridge.cli.sites import open_site, site_argument
 from bridge.cli.tables import print_table
 from bridge.core.live import Core
@@ -22,6 +22,7 @@ def check(site_file: Path) -> None:
     site = open_site(site_file, log_warnings=False)
     for warning in site.warnings:
         click.echo(warning, err=True)
+    check_examples(loaded for loaded in site.models.values() if not loaded.model.built_in)
     core = Core(site.name, site.devices.values(), site.rules)
     adapters = adapters_by_bus(site, core)
     predictions = {name: predict(line_settings(bus), adapters.get(name, [])) for name, bus in site.buses.items()}

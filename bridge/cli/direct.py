@@ -36,6 +36,7 @@ class DirectLine:
 
     async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
         async with self._greeted():
+            await self.bus.sweep(self.adapter, self.adapter.sources([command]))
             return await self.adapter.call(command, arguments, _from_now())
 
     @asynccontextmanager

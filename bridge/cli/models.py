@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import click
 
+from bridge.buses import check_examples
 from bridge.cli.tables import print_table
 from bridge.core.errors import MistakeError
 from bridge.core.model import CommandDef, GroupDef, Model, PointDef, ValueDef
@@ -33,6 +34,7 @@ def models(name: str | None) -> None:
         raise MistakeError(str(error)) from None
     for warning in warnings:
         click.echo(warning, err=True)
+    check_examples([loaded])
     _show(loaded)
 
 

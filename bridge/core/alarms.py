@@ -31,8 +31,12 @@ class AlarmEngine:
         self._clock = clock
         self._kept = keeper.open("alarms", FORMAT)
         self._sequence: int = self._kept.data.get("sequence", 0)
-        self._states: dict[str, Any] = self._kept.data.setdefault("alarms", {})
-        self._by_index = {rule.point.index: Alarm(rule, self._restored(rule)) for rule in rules}
+        before: dict[str, Any] = self._kept.data.get("alarms", {})
+        self._by_index = {rule.point.index: Alarm(rule, _restored(rule, before.get(rule.point.id))) for rule in rules}
+        # An alarm that the site no longer has is forgotten, or it would come back with its rule, years later.
+        self._states = self._kept.data["alarms"] = {alarm.point.id: asdict(alarm.state) for alarm in self.retained()}
+        if self._states.keys() != before.keys():
+            self._kept.changed()
         self._delayed: dict[Alarm, tuple[Level, float]] = {}
         self._listeners: list[AlarmListener] = []
         self._flushes: list[Callable[[], Awaitable[None]]] = [self._kept.flush]
@@ -167,7 +171,7 @@ class AlarmEngine:
         for listener in self._listeners:
             listener(alarm, event)
 
-    def _restored(self, rule: AlarmRule) -> AlarmState:
-        quality = Quality.GOOD if rule.kind is AlarmKind.LINK else Quality.WAITING
-        kept = self._states.get(rule.point.id) or {"severity": rule.severity}
-        return AlarmState(**{**kept, "quality": quality})
+
+def _restored(rule: AlarmRule, kept: dict[str, Any] | None) -> AlarmState:
+    quality = Quality.GOOD if rule.kind is AlarmKind.LINK else Quality.WAITING
+    return AlarmState(**{"severity": rule.severity, **(kept or {}), "quality": quality})

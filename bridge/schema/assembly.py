@@ -5,13 +5,14 @@ from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fnmatch import translate
+from functools import lru_cache
 from typing import Any
 
 from bridge.core.device import LINK, ONLINE, Command, Device, Member, Point
 from bridge.core.model import GroupDef, Model, PointDef
 from bridge.core.units import unit_named
 from bridge.schema.binding import Binding
-from bridge.schema.model_file import GroupSection, ModelFile, PointSection
+from bridge.schema.model_file import GroupSection, ModelFile
 from bridge.schema.models import LoadedModel
 from bridge.schema.options import holds
 from bridge.schema.problems import hint, quoted
@@ -98,7 +99,9 @@ def _add(
             path = prefix + name
             instance = spec.bacnet if spec.bacnet is None or not first else first + spec.bacnet
             if section.unit_option or section.range_option:
-                spec = _specialised(spec, section, options)
+                spec = _specialised(
+                    spec, options.get(section.unit_option or ""), options.get(section.range_option or "")
+                )
             if spec.writable and not keys[key_prefix + name]:
                 spec = replace(spec, writable=False, commandable=False)
             device.points[path] = Point(device, path, member, labels.get(path, label), instance, spec, -1)
@@ -109,8 +112,8 @@ def _add(
             device.commands[path] = Command(device, path, member, labels.get(path, label), instance, command)
 
 
-def _specialised(spec: PointDef, section: PointSection, options: Mapping[str, Any]) -> PointDef:
-    unit, ends = options.get(section.unit_option or ""), options.get(section.range_option or "")
-    return replace(
-        spec, unit=unit_named(unit) if unit else spec.unit, range=(min(ends), max(ends)) if ends else spec.range
-    )
+@lru_cache(maxsize=1024)
+def _specialised(spec: PointDef, unit: str | None, ends: tuple[float, float] | None) -> PointDef:
+    """Shared, like the model's own definition, by every point with the same options."""
+    span = (min(ends), max(ends)) if ends else spec.range
+    return replace(spec, unit=unit_named(unit) if unit else spec.unit, range=span)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bridge.core.alarm import AlarmKind, AlarmRule
 from bridge.core.device import ONLINE, Device, Point
-from bridge.core.model import PointType
+from bridge.core.model import PointDef, PointType
 from bridge.schema.assembly import matcher
 from bridge.schema.model_file import AlarmSection, ModelFile
 from bridge.schema.model_types import LINK_SEVERITY
@@ -29,10 +29,14 @@ def alarm_rules(device: Device, model: ModelFile, settings: DeviceSettings, sour
             matched = [point for point in matched if point in sections]
         for point in matched:
             sections[point], places[point] = _changed(sections.get(point, AlarmSection()), change), at
+    shared: dict[tuple[int, PointDef], dict[int, int]] = {}
     for point, section in sections.items():
+        if not section.enabled:
+            continue
         try:
-            if section.enabled:
-                yield _rule(point, section)
+            if (key := (id(section), point.spec)) not in shared:
+                shared[key] = alarm_states(point.spec.type, point.spec.states, section)
+            yield _rule(point, section, shared[key])
         except ValueError as error:
             source.error(places[point], f"alarm on {quoted(places[point][-1])} of {device.name}: {error}")
 
@@ -76,8 +80,7 @@ def _changed(section: AlarmSection, change: AlarmSection) -> AlarmSection:
     return section.model_copy(update=update)
 
 
-def _rule(point: Point, section: AlarmSection) -> AlarmRule:
-    severities = alarm_states(point.spec.type, point.spec.states, section)
+def _rule(point: Point, section: AlarmSection, severities: dict[int, int]) -> AlarmRule:
     kind = AlarmKind.LINK if point.path == ONLINE else AlarmKind.STATE if severities else AlarmKind.LIMIT
     return AlarmRule(
         point,

@@ -15,6 +15,7 @@ MAX_BYTES = 5_000_000
 MAX_DEPTH = 32
 MAX_NODES = 1_000_000
 
+_TOO_DEEP = f"nested too deep; the limit is {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {None, "!", *(_STANDARD_TAG + name for name in ("str", "int", "float", "bool", "map", "seq"))}
@@ -124,7 +125,7 @@ class _Builder:
         if self._nodes > MAX_NODES:
             raise YamlError(line, f"the limit is {MAX_NODES:,} nodes once aliases are expanded")
         if len(self._open) + height > MAX_DEPTH:
-            raise YamlError(line, f"nested too deep; the limit is {MAX_DEPTH} levels")
+            raise YamlError(line, _TOO_DEEP)
 
     def _place(self, value: Any, line: int, height: int) -> None:
         if not self._open:
@@ -167,6 +168,8 @@ def _explained(error: yaml.MarkedYAMLError, text: str) -> YamlError:
     row, problem, context = rows[number], error.problem or "", error.context or ""
     indent = row[: len(row) - len(row.lstrip())]
     began = error.context_mark.line + 1 if error.context_mark else number + 1
+    if "nesting depth" in problem:
+        return YamlError(number + 1, _TOO_DEEP)
     if "\t" in indent:
         return YamlError(number + 1, "a tab indents this line; YAML needs spaces")
     if indent.strip(" "):

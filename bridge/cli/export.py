@@ -1,0 +1,35 @@
+"""`fieldbridge export`."""
+
+from pathlib import Path
+
+import click
+
+from bridge.cli.sites import open_site, site_argument
+from bridge.commission.export import EXPORTS
+from bridge.core.errors import MistakeError
+
+
+@click.command()
+@site_argument
+@click.argument("kind", metavar="|".join(EXPORTS), type=click.Choice(list(EXPORTS), case_sensitive=False))
+@click.option("--out", required=True, metavar="DIR", type=click.Path(path_type=Path), help="Made if it is not there.")
+def export(site_file: Path, kind: str, out: Path) -> None:
+    """Write hand-over files, touching no port.
+
+    \b
+    ede      the BACnet objects, for a building system to import
+    nodeset  the OPC UA types and instances, as NodeSet2 XML
+    csv      every point with its NodeId, BACnet identifier, unit, access and register
+    pics     the BACnet conformance statement
+
+    Files of the same name in DIR are replaced. Their paths are printed.
+    """
+    files = EXPORTS[kind](open_site(site_file))
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            draft = out / f"{name}.new"
+            draft.write_bytes(content)
+            click.echo(draft.replace(out / name))
+    except OSError as error:
+        raise MistakeError(f"cannot write to {out}: {error.strerror}") from None

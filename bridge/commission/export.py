@@ -1,0 +1,91 @@
+"""The hand-over files. Each export gives its files' contents by name, and touches no port."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from bridge.buses import adapter_of
+from bridge.core.device import Command, Point
+from bridge.core.errors import MistakeError
+from bridge.core.live import Core
+from bridge.core.spreadsheet import csv_bytes
+from bridge.core.values import listed_states
+from bridge.schema.bacnet import BacnetSettings
+from bridge.schema.site import Site
+
+Files = Mapping[str, bytes]
+
+_COLUMNS = (
+    "device", "path", "label", "description", "type", "unit", "low", "high", "states", "access", "alarm_severity",
+    "opcua_node_id", "bacnet_device", "bacnet_type", "bacnet_instance", "bacnet_name", "bus", "address", "register",
+)  # fmt: skip
+
+
+def identifiers(site: Site) -> Callable[[Point | Command], tuple[str | None, str | None]]:
+    """The way to a point's NodeId and its BACnet identifier, in words. None where that server is off."""
+
+    def of(part: Point | Command) -> tuple[str | None, str | None]:
+        device, kind, instance, _ = _bacnet(site, part)
+        return _node_id(part) if site.opcua else None, f"device {device}, {kind},{instance}" if kind else None
+
+    return of
+
+
+def _node_id(part: Point | Command) -> str:
+    return f"ns=4;s={part.id}"
+
+
+def _bacnet(site: Site, part: Point | Command) -> tuple[object, object, object, object]:
+    if site.bacnet:
+        from bridge.bacnet.identity import identity_of
+
+        if found := identity_of(part, site.bacnet):
+            return found.device, found.type.word, found.instance, found.name
+    return None, None, None, None
+
+
+def _csv(site: Site) -> Files:
+    return {f"{site.name}_points.csv": csv_bytes([_COLUMNS, *_rows(site)])}
+
+
+def _rows(site: Site) -> Iterator[tuple[object, ...]]:
+    core = Core(site.name, site.devices.values())
+    severities = {rule.point: rule.severity for rule in site.rules}
+    for device in site.devices.values():
+        adapter = adapter_of(site, core, device.name)
+        parts: list[Point | Command] = [*device.points.values(), *device.commands.values()]
+        for part in parts:
+            meaning: tuple[object, ...] = ("command", None, None, None, None, "call", None)
+            if isinstance(part, Point):
+                spec, access = part.spec, "write" if part.spec.writable else "read"
+                unit, (low, high) = spec.unit and spec.unit.symbol, spec.range or (None, None)
+                meaning = (spec.type, unit, low, high, listed_states(spec), access, severities.get(part))
+            named = (device.name, part.path, part.label, part.spec.description)
+            wire = (device.bus, device.address, adapter.register_of(part))
+            yield (*named, *meaning, _node_id(part), *_bacnet(site, part), *wire)
+
+
+# The servers' libraries are imported only by the export that needs them.
+def _nodeset(site: Site) -> Files:
+    from bridge.opcua.nodeset import site_nodesets
+
+    return site_nodesets(site.devices.values(), site.name)
+
+
+def _ede(site: Site) -> Files:
+    from bridge.bacnet.ede import ede_files
+
+    return ede_files(Core(site.name, site.devices.values(), site.rules), _served_on_bacnet(site), site.trends)
+
+
+def _pics(site: Site) -> Files:
+    from bridge.bacnet.pics import pics_files
+
+    return pics_files(Core(site.name, site.devices.values(), site.rules), _served_on_bacnet(site), site.trends)
+
+
+def _served_on_bacnet(site: Site) -> BacnetSettings:
+    if site.bacnet is None:
+        raise MistakeError("this file describes the BACnet server, and the site file has no bacnet section")
+    return site.bacnet
+
+
+EXPORTS: Mapping[str, Callable[[Site], Files]] = {"ede": _ede, "nodeset": _nodeset, "csv": _csv, "pics": _pics}
