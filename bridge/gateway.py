@@ -2,14 +2,17 @@
 
 import asyncio
 import gc
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
+from itertools import chain
 from typing import Any
 
 from loguru import logger
 
 from bridge.buses import adapters_by_bus, bus_of
 from bridge.core.live import Core, Service
+from bridge.devices import Adapter
+from bridge.network import wait_for_network
 from bridge.schema.site import Site
 from bridge.state.folder import StateFolder
 
@@ -71,13 +74,15 @@ class Gateway:
 
     async def _start(self, stack: AsyncExitStack) -> None:
         site = self.site
+        await wait_for_network(site)
         state = StateFolder(site.state_dir)
         stack.push_async_callback(state.close)
         core = self.core = Core(site.name, site.devices.values(), site.rules, state)
         core.status.troubles = state.troubles
         core.store.on_fault = lambda failure: self._fail("a subscriber to the store", failure)
-        buses = [bus_of(site, core, name, adapters) for name, adapters in adapters_by_bus(site, core).items()]
-        for name, (service, address) in self._services().items():
+        adapters = adapters_by_bus(site, core)
+        buses = [bus_of(site, core, name, on_bus) for name, on_bus in adapters.items()]
+        for name, (service, address) in self._services(chain(*adapters.values())).items():
             stack.push_async_callback(service.stop)
             await service.start()
             self.watch(name, service.run(), stack)
@@ -93,10 +98,15 @@ class Gateway:
 
         stack.push_async_callback(finish_writes)
 
-    def _services(self) -> dict[str, tuple[Service, Callable[[], str] | None]]:
+    def _services(self, adapters: Iterable[Adapter]) -> dict[str, tuple[Service, Callable[[], str] | None]]:
         """Each with the way to its address. A server that is off is not even imported, which saves time and memory."""
         site, core = self.site, self.core
         services: dict[str, tuple[Service, Callable[[], str] | None]] = {}
+        if site.history.enabled:  # First, so that it stops last.
+            from bridge.history.service import HistoryService
+
+            memories = {adapter.name: adapter.recall for adapter in adapters if adapter.remembers}
+            services["history"] = HistoryService(core, site.history, site.state_dir, memories), None
         if site.bacnet:
             from bridge.bacnet.server import BacnetServer
 
@@ -105,7 +115,7 @@ class Gateway:
         if site.opcua:
             from bridge.opcua.server import OpcUaServer
 
-            opcua = OpcUaServer(core, site.opcua, site.state_dir)
+            opcua = OpcUaServer(core, site.opcua, site.state_dir, site.folder)
             services["OPC UA"] = opcua, lambda: opcua.endpoint
         return services
 

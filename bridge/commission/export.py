@@ -8,7 +8,6 @@ from bridge.core.errors import MistakeError
 from bridge.core.live import Core
 from bridge.core.spreadsheet import csv_bytes
 from bridge.core.values import listed_states
-from bridge.schema.bacnet import BacnetSettings
 from bridge.schema.site import Site
 
 Files = Mapping[str, bytes]
@@ -73,19 +72,19 @@ def _nodeset(site: Site) -> Files:
 def _ede(site: Site) -> Files:
     from bridge.bacnet.ede import ede_files
 
-    return ede_files(Core(site.name, site.devices.values(), site.rules), _served_on_bacnet(site), site.trends)
+    return ede_files(_served_on_bacnet(site))
 
 
 def _pics(site: Site) -> Files:
     from bridge.bacnet.pics import pics_files
 
-    return pics_files(Core(site.name, site.devices.values(), site.rules), _served_on_bacnet(site), site.trends)
+    return pics_files(_served_on_bacnet(site))
 
 
-def _served_on_bacnet(site: Site) -> BacnetSettings:
+def _served_on_bacnet(site: Site) -> Site:
     if site.bacnet is None:
         raise MistakeError("this file describes the BACnet server, and the site file has no bacnet section")
-    return site.bacnet
+    return site
 
 
 EXPORTS: Mapping[str, Callable[[Site], Files]] = {"ede": _ede, "nodeset": _nodeset, "csv": _csv, "pics": _pics}

@@ -39,6 +39,7 @@ class Site:
     folder: Path
     """What the site file's paths are relative to."""
     state_dir: Path
+    wait_for_network: float
     opcua: OpcUaSettings | None
     bacnet: BacnetSettings | None
     web: WebSettings | None
@@ -68,7 +69,7 @@ def site_from(source: Source, folder: Path, inspect: Inspector | None = None) ->
     if file is None:
         raise FileError(source.problems)
     site = Site(
-        file.name, folder.absolute(), (folder / file.state_dir.expanduser()).absolute(),
+        file.name, folder.absolute(), (folder / file.state_dir.expanduser()).absolute(), file.wait_for_network,
         file.opcua, file.bacnet, file.web, file.history, file.buses, file.devices,
     )  # fmt: skip
     site_checks.check_buses(file, source)

@@ -59,6 +59,8 @@ class SiteFile(Section):
     """Distinguishes gateways."""
     state_dir: Path = Path("state")
     """Certificates, history and alarm state. Relative to this file."""
+    wait_for_network: Annotated[Float, Field(ge=0, le=3600)] = 0.0
+    """Seconds to wait at the start for a server's address or interface to come up."""
     opcua: OpcUaSettings | None = None
     bacnet: BacnetSettings | None = None
     web: WebSettings | None = None
