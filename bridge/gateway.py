@@ -4,8 +4,9 @@ import asyncio
 import gc
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from loguru import logger
 
@@ -14,7 +15,11 @@ from bridge.core.live import Core, Service
 from bridge.devices import Adapter
 from bridge.network import wait_for_network
 from bridge.schema.site import Site
+from bridge.schema.web import password_hashes
 from bridge.state.folder import StateFolder
+
+if TYPE_CHECKING:
+    from bridge.web.panel import Panel
 
 TICK = 0.25
 
@@ -24,8 +29,9 @@ class CrashError(Exception):
 
 
 class Gateway:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, panel: "Panel | None" = None) -> None:
         self.site = site
+        self._panel = panel
         self.core: Core
         self.addresses: dict[str, str] = {}
         """Where each server listens, by its name."""
@@ -117,6 +123,14 @@ class Gateway:
 
             opcua = OpcUaServer(core, site.opcua, site.state_dir, site.folder)
             services["OPC UA"] = opcua, lambda: opcua.endpoint
+        if site.web:
+            from bridge.commission.export import EXPORTS, identifiers
+            from bridge.web.server import Offers, WebServer
+
+            exports = {kind: partial(export, site) for kind, export in EXPORTS.items()}
+            offers = Offers(identifiers(site), exports, self._panel)
+            page = WebServer(core, site.web, site.folder, password_hashes(site.web, site.opcua), offers)
+            services["status page"] = page, lambda: page.url
         return services
 
     async def _tick(self) -> None:

@@ -22,7 +22,9 @@ from bridge.cli.sites import open_site
 from bridge.core.errors import MistakeError, StartError
 from bridge.gateway import Gateway
 from bridge.schema.site import Site
+from bridge.sim.actions import Number, Text
 from bridge.sim.simulation import DEMO_SITE, Simulation
+from bridge.web.panel import Button, Field, Panel
 
 _PORT = click.IntRange(1, 65535)
 _SHOWN = ("hall-leaks", "Sensors.6.Leak")
@@ -31,8 +33,9 @@ _SHOWN = ("hall-leaks", "Sensors.6.Leak")
 @click.command()
 @click.option("--opcua-port", type=_PORT, help="Instead of TCP port 4840.")
 @click.option("--bacnet-port", type=_PORT, help="Instead of UDP port 47808.")
+@click.option("--web-port", type=_PORT, help="Instead of TCP port 8080.")
 @click.option("--scenario/--no-scenario", default=True, help="Loop a minute of leaks, gas and earth currents.")
-def demo(opcua_port: int | None, bacnet_port: int | None, scenario: bool) -> None:
+def demo(opcua_port: int | None, bacnet_port: int | None, web_port: int | None, scenario: bool) -> None:
     """Run five simulated devices and the gateway, on loopback only.
 
     They talk real frames over TCP. Anyone on this machine may write, nothing is encrypted, and nothing is kept.
@@ -42,6 +45,8 @@ def demo(opcua_port: int | None, bacnet_port: int | None, scenario: bool) -> Non
         os.environ["FIELDBRIDGE_OPCUA__ENDPOINT"] = f"opc.tcp://127.0.0.1:{opcua_port}"
     if bacnet_port:
         os.environ["FIELDBRIDGE_BACNET__PORT"] = str(bacnet_port)
+    if web_port:
+        os.environ["FIELDBRIDGE_WEB__LISTEN"] = f"127.0.0.1:{web_port}"
     with tempfile.TemporaryDirectory(prefix="fieldbridge-demo-", ignore_cleanup_errors=True) as folder:
         path = Path(folder, "site.yaml")
         path.write_text(_on_free_ports(DEMO_SITE.read_text(encoding="utf-8")), encoding="utf-8")
@@ -52,7 +57,7 @@ def demo(opcua_port: int | None, bacnet_port: int | None, scenario: bool) -> Non
 
 async def _serve(site: Site, path: Path, scenario: bool, stop: asyncio.Event) -> None:
     async with Simulation(site) as simulation, AsyncExitStack() as stack:
-        gateway = Gateway(site)
+        gateway = Gateway(site, _panel(simulation))
 
         def welcome() -> None:
             click.echo(_welcome(gateway, path))
@@ -60,6 +65,19 @@ async def _serve(site: Site, path: Path, scenario: bool, stop: asyncio.Event) ->
                 gateway.watch("the scenario", simulation.play(click.echo), stack)
 
         await serve(gateway, stop, welcome)
+
+
+def _panel(simulation: Simulation) -> Panel:
+    def field(wanted: Number | Text) -> Field:
+        if isinstance(wanted, Text):
+            return Field(wanted.name)
+        return Field(wanted.name, wanted.low, wanted.high, wanted.whole, wanted.unit)
+
+    def buttons(device: str) -> list[Button]:
+        actions = simulation.actions(device).values()
+        return [Button(action.name, action.title, list(map(field, action.arguments))) for action in actions]
+
+    return Panel({device: buttons(device) for device in simulation.devices}, simulation.act)
 
 
 def _on_free_ports(text: str) -> str:
@@ -73,11 +91,12 @@ def _on_free_ports(text: str) -> str:
 
 
 def _check_ports(site: Site) -> None:
-    assert site.opcua and site.bacnet
+    assert site.opcua and site.bacnet and site.web
     endpoint = urlsplit(site.opcua.endpoint)
     wanted = [
         ("OPC UA", "--opcua-port", socket.SOCK_STREAM, endpoint.hostname or "", endpoint.port or 4840),
         ("BACnet/IP", "--bacnet-port", socket.SOCK_DGRAM, str(site.bacnet.address), site.bacnet.port),
+        ("the status page", "--web-port", socket.SOCK_STREAM, str(site.web.address), site.web.port),
     ]
     taken, flags = [], []
     for name, flag, kind, host, port in wanted:
@@ -123,7 +142,11 @@ def _welcome(gateway: Gateway, path: Path) -> str:
     own_port = next(n for n in range(47809, 65536) if _is_free(socket.SOCK_DGRAM, "127.0.0.1", n))
     shell = _typed(sys.executable, "-m", "bacpypes3", "--route-aware", "--address", f"127.0.0.1/8:{own_port}")
     return f"""
-Five simulated devices and the gateway are running. Ctrl-C ends them. In another terminal, watch {point.id}:
+Five simulated devices and the gateway are running. Ctrl-C ends them.
+
+Status page  {gateway.addresses["status page"]}  (with a panel to wet a sensor, cut a cable or unplug a device)
+
+In another terminal, watch {point.id}:
 
 OPC UA     {endpoint}  (no security, no login)
     {_typed(_tool("uasubscribe"), "-u", endpoint, "-n", f"ns=4;s={point.id}")}

@@ -21,7 +21,7 @@ from bridge.schema.problems import FileError, Problem, in_order, quoted
 from bridge.schema.site_alarms import alarm_rules, trend_points
 from bridge.schema.site_file import DeviceSettings, SiteFile
 from bridge.schema.source import KeyPath, Source, key_in
-from bridge.schema.web import WebSettings
+from bridge.schema.web import WebSettings, check_web
 
 MAX_DEVICES = 2_000
 MAX_POINTS = 100_000
@@ -72,6 +72,7 @@ def site_from(source: Source, folder: Path, inspect: Inspector | None = None) ->
         file.name, folder.absolute(), (folder / file.state_dir.expanduser()).absolute(), file.wait_for_network,
         file.opcua, file.bacnet, file.web, file.history, file.buses, file.devices,
     )  # fmt: skip
+    check_web(file.web, file.opcua, folder, source)
     site_checks.check_buses(file, source)
     site_checks.check_addresses(file, source)
     _add_models(site, folder, source)

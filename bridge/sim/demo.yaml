@@ -13,6 +13,8 @@ bacnet:
   virtual_network: 4000
   allow_writes: [127.0.0.1/32]
 
+web: {listen: 127.0.0.1:8080}
+
 buses:
   hall: {port: "tcp://127.0.0.1:15021", protocol: modbus-rtu, baud: 19200, format: 8N1}
   riser: {port: "tcp://127.0.0.1:15022", protocol: modbus-ascii, baud: 9600, format: 8N1}

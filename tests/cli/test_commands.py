@@ -148,7 +148,7 @@ def test_password_prints_only_the_hash():
 
 def test_the_demo_names_a_taken_port_and_the_way_to_another():
     with socket.create_server(("127.0.0.1", port := free_port())):
-        done = fieldbridge("demo", "--opcua-port", port, "--bacnet-port", free_port())
+        done = fieldbridge("demo", "--opcua-port", port, "--bacnet-port", free_port(), "--web-port", free_port())
     assert (
         done.returncode == 1 and f"port {port}, for OPC UA, is taken" in done.stderr and "--opcua-port" in done.stderr
     )

@@ -1,0 +1,1 @@
+"""The status page, the points as JSON, and the metrics. It only reads."""

@@ -1,0 +1,127 @@
+"""Finds points and gives them as JSON, a few at a time, so that the buses never wait for it."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator, Callable, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from aiohttp import web
+
+from bridge.core.device import Point
+from bridge.core.live import Core
+from bridge.core.reading import Quality
+from bridge.schema.problems import hint, quoted
+from bridge.web import queries
+
+Identify = Callable[[Point], tuple[str | None, str | None]]
+"""Gives a point's NodeId and its BACnet identifier, each None where that server is off."""
+
+MAX_SEARCH = 200
+SEARCHES_KEPT = 16
+_QUALITIES = {quality.value: {quality} for quality in Quality} | {"not_good": set(Quality) - {Quality.GOOD}}
+
+
+class Points:
+    def __init__(self, core: Core, identify: Identify) -> None:
+        self._core, self._identify = core, identify
+        self._searches: dict[tuple[str, str], Sequence[Point]] = {}
+        self._turn = asyncio.Lock()
+
+    async def listing(self, request: web.Request) -> web.StreamResponse:
+        """GET /api/points."""
+        queries.only(request, ("device", "search", "quality", "offset", "limit"))
+        offset, limit = queries.whole(request, "offset", 0), queries.whole(request, "limit", 10**9)
+        found = await self.matching(request)
+        response = web.StreamResponse(headers={"Content-Type": "application/json; charset=utf-8"})
+        await response.prepare(request)
+        if request.method == "HEAD":
+            return response
+        head = {"site": self._core.name, "time": _stamp(self._core.clock.now()), "total": len(found), "offset": offset}
+        start = json.dumps(head)[:-1] + ', "points": ['
+        await response.write(start.encode())
+        comma = ""
+        async for some in self._in_turns(found[offset : offset + limit], 200):
+            await response.write((comma + json.dumps([self.described(point) for point in some])[1:-1]).encode())
+            comma = ", "
+        await response.write(b"]}\n")
+        return response
+
+    async def one(self, request: web.Request) -> web.Response:
+        """GET /api/points/{id}."""
+        return web.json_response(self.described(self.named(request.match_info["id"])))
+
+    def named(self, point_id: str) -> Point:
+        device, _, path = point_id.partition(".")
+        return queries.named("point", path, queries.named("device", device, self._core.devices).points)
+
+    async def matching(self, request: web.Request) -> Sequence[Point]:
+        """Those that the parameters `device`, `search` and `quality` leave."""
+        wanted: set[Quality] = set()
+        for word in filter(None, request.query.get("quality", "").lower().split(",")):
+            if word not in _QUALITIES:
+                raise web.HTTPBadRequest(text=f"{quoted(word)} is no quality{hint(word[:64], _QUALITIES)}")
+            wanted |= _QUALITIES[word]
+        found = await self._search(request.query.get("device", ""), request.query.get("search", "").casefold())
+        if not wanted:
+            return found
+        readings, kept = self._core.store.readings, []
+        async for some in self._in_turns(found, 5000):
+            kept += [point for point in some if readings[point.index].quality in wanted]
+        return kept
+
+    def described(self, point: Point) -> dict[str, Any]:
+        reading, spec, alarm = self._core.store.read(point), point.spec, self._core.alarms.of(point)
+        value, (node_id, bacnet) = reading.shown, self._identify(point)
+        # An alarm that is not active says "all clear", which only a good reading can vouch for.
+        alarmed = alarm and (alarm.state.active or (False if reading.quality is Quality.GOOD else None))
+        return {
+            "id": point.id,
+            "device": point.device.name,
+            "path": point.path,
+            "description": point.description,
+            "type": spec.type,
+            "unit": spec.unit.symbol if spec.unit else None,
+            "value": value.isoformat() if isinstance(value, datetime) else value,
+            "state": spec.states.get(value) if isinstance(value, int) else None,
+            "quality": reading.quality,
+            "time": _stamp(reading.time),
+            "alarm": alarmed,
+            "writable": spec.writable,
+            "node_id": node_id,
+            "bacnet": bacnet,
+        }
+
+    async def _search(self, device: str, text: str) -> Sequence[Point]:
+        if len(text) > MAX_SEARCH:
+            raise web.HTTPBadRequest(text=f"a search holds at most {MAX_SEARCH} characters")
+        core = self._core
+        among = list(queries.named("device", device, core.devices).points.values()) if device else core.points
+        if not (words := text.split()):
+            return among
+        # Names never change, and a page repeats its search each second.
+        found = self._searches.pop((device, text), None)
+        if found is None:
+            found = []
+            async for some in self._in_turns(among, 250):
+                found += [point for point in some if self._holds(point, words)]
+        self._searches[device, text] = found
+        if len(self._searches) > SEARCHES_KEPT:
+            del self._searches[next(iter(self._searches))]
+        return found
+
+    def _holds(self, point: Point, words: list[str]) -> bool:
+        node_id, bacnet = self._identify(point)
+        text = f"{node_id or point.id} {point.description} {bacnet or ''}".casefold()
+        return all(word in text for word in words)
+
+    async def _in_turns(self, points: Sequence[Point], size: int) -> AsyncIterator[Sequence[Point]]:
+        """One slice for each turn of the loop, however many clients ask at once."""
+        for first in range(0, len(points), size):
+            async with self._turn:
+                await asyncio.sleep(0)
+            yield points[first : first + size]
+
+
+def _stamp(time: float) -> str:
+    return datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

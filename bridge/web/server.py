@@ -1,0 +1,150 @@
+"""The web server, on the gateway's own loop."""
+
+import asyncio
+import errno
+import logging
+import os
+import socket
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from bridge.core.errors import MistakeError, StartError
+from bridge.core.live import Core
+from bridge.schema.web import WebSettings
+from bridge.web import queries
+from bridge.web.connections import TO_ASK, Connections
+from bridge.web.downloads import Downloads, Export
+from bridge.web.guard import add_headers, guard
+from bridge.web.logins import Logins
+from bridge.web.monitoring import Monitoring
+from bridge.web.pages import Pages
+from bridge.web.panel import Panel
+from bridge.web.points import Identify, Points
+from bridge.web.survey import Surveyor
+from bridge.web.trends import Trends
+
+STATIC = Path(__file__).with_name("static")
+# Not from `mimetypes`, which on Windows goes by the registry and can call a script plain text.
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+}
+MAX_BODY = 4096
+
+
+@dataclass(frozen=True)
+class Offers:
+    """What the page shows of parts that it does not know."""
+
+    identify: Identify
+    exports: Mapping[str, Export] = field(default_factory=dict)
+    panel: Panel | None = None
+
+
+class WebServer:
+    def __init__(
+        self, core: Core, settings: WebSettings, folder: Path, password_hashes: Mapping[str, str], offers: Offers
+    ) -> None:
+        self.url = f"{'https' if settings.tls else 'http'}://{settings.listen}/"
+        self._core, self._settings, self._folder, self._offers = core, settings, folder, offers
+        self._logins = Logins(password_hashes, core.clock.monotonic) if settings.needs_login else None
+        self._connections = Connections(core.clock.monotonic)
+        self._static: dict[str, bytes] = {}
+        self._runner: web.AppRunner | None = None
+        self._listener: asyncio.Server | None = None
+
+    async def start(self) -> None:
+        settings = self._settings
+        try:
+            tls = await asyncio.to_thread(settings.tls.context, self._folder) if settings.tls else None
+        except ValueError as error:
+            raise MistakeError(f"web.tls: {error}") from None
+        self._static = await asyncio.to_thread(_static_files)
+        log = logging.getLogger(__name__)
+        log.addFilter(_is_own_fault)
+        self._runner = web.AppRunner(
+            self._application(), handle_signals=False, access_log=None, logger=log, shutdown_timeout=0.5,
+            keepalive_timeout=75, auto_decompress=False,
+        )  # fmt: skip
+        await self._runner.setup()
+        server = self._runner.server
+        assert server
+        try:
+            self._listener = await asyncio.get_running_loop().create_server(
+                lambda: self._connections.accept(server),
+                str(settings.address),
+                settings.port,
+                ssl=tls,
+                ssl_handshake_timeout=TO_ASK if tls else None,
+            )
+        except OSError as error:
+            cause = os.strerror(error.errno or errno.EADDRNOTAVAIL).lower()
+            raise StartError(
+                f"the status page cannot listen on {settings.listen} ({cause}): change web.listen"
+            ) from None
+
+    async def run(self) -> None:
+        while True:
+            await asyncio.sleep(TO_ASK / 2)
+            self._connections.sweep()
+
+    async def stop(self) -> None:
+        if self._listener:
+            self._listener.close()
+        if self._runner:
+            await self._runner.cleanup()
+        self._listener = self._runner = None
+
+    def _application(self) -> web.Application:
+        core, offers = self._core, self._offers
+        machine = socket.gethostname().lower()
+        names = {"localhost", machine, f"{machine.partition('.')[0]}.local", *self._settings.hosts}
+        middlewares = [guard(names, self._logins), self._connections.middleware()]
+        application = web.Application(middlewares=middlewares, client_max_size=MAX_BODY)
+        application.on_response_prepare.append(add_headers)
+        surveyor, points = Surveyor(core), Points(core, offers.identify)
+        pages = Pages(core, surveyor, points, list(offers.exports), demo=offers.panel is not None)
+        monitoring = Monitoring(core, surveyor)
+        routes = [
+            web.get("/", self._file),
+            web.get("/static/{name}", self._file),
+            web.get("/api/{name:openapi.json}", self._file),
+            web.get("/api/points", points.listing),
+            web.get("/api/points/{id}", points.one),
+            web.get("/healthz", monitoring.health),
+            web.get("/livez", monitoring.alive),
+            web.get("/metrics", monitoring.metrics),
+            web.get("/export/{kind}", Downloads(core.name, offers.exports).download),
+            web.get("/page/overview", pages.overview),
+            web.get("/page/points", pages.points),
+            web.get("/page/bus", pages.bus),
+            web.get("/page/writes", pages.writes),
+            web.get("/page/files", pages.files),
+            web.get("/page/trend", Trends(core, points).trend),
+        ]
+        if offers.panel:
+            routes += [web.get("/demo/actions", offers.panel.listing), web.post("/demo/actions", offers.panel.press)]
+        application.add_routes(routes)
+        return application
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name = request.match_info.get("name", "index.html")
+        body = queries.named("file", name, self._static)
+        return web.Response(body=body, content_type=_TYPES[Path(name).suffix], charset="utf-8")
+
+
+def _static_files() -> dict[str, bytes]:
+    """Read once, so that an upgrade under a running gateway cannot mix two versions."""
+    return {path.name: path.read_bytes() for path in STATIC.iterdir() if path.suffix in _TYPES}
+
+
+def _is_own_fault(record: logging.LogRecord) -> bool:
+    """A malformed request has had its 400 and a client that hung up needs nothing. The first may quote a password."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError | ConnectionError))

@@ -1,0 +1,116 @@
+// The overview, a bus, the log of writes and the hand-over files.
+
+import { h } from "./dom.js";
+import { alarmTable, aside, badge, deviceTable, empty, facts, load, pager, section, table } from "./parts.js";
+import { link, withChoices } from "./route.js";
+import { clock, day, number, sentence } from "./words.js";
+
+export function overview({ alarms, troubles, buses, devices, clients, now }) {
+  const busRow = (bus) => [
+    bus.name,
+    [
+      [h("a", { href: link("bus", { bus: bus.name }) }, bus.name), aside(`${bus.port} · ${bus.line}`)],
+      [badge(bus.state, bus.word), aside(sentence(bus.cause))],
+      load(bus.load),
+      ...[bus.exchanges, bus.timeouts, bus.errors].map(number),
+    ],
+    bus.state,
+  ];
+  const busColumns = { Bus: "name", State: "state wide", Load: "tight", Exchanges: "number", Timeouts: "number", Errors: "number" };
+  const clientRow = (client) => [null, [client.name || "(no name)", client.protocol, client.address, client.user || null, number(client.points)]];
+  const clientColumns = { Client: "name", Protocol: "", Address: "", User: "", "Points subscribed": "number" };
+  return [
+    section("Alarms", null, alarms.total ? alarmTable(alarms, now) : empty("No alarm is active.")),
+    troubles.length > 0 && section("The gateway itself", null, troubles.map((text) => h("p.empty", badge("fault", sentence(text))))),
+    section("Buses", null, buses.total ? table(busColumns, buses.rows.map(busRow)) : empty("There are no buses."), pager("buses", buses)),
+    section("Devices", null, deviceTable(devices, now)),
+    section(
+      "OPC UA clients and BACnet subscribers",
+      null,
+      clients.total ? table(clientColumns, clients.rows.map(clientRow)) : empty("None is connected."),
+      pager("clients", clients),
+    ),
+  ];
+}
+
+let held = null;
+
+export function bus({ bus, devices, frames, now }, { paused }) {
+  held = paused && held?.name === bus.name ? held : { name: bus.name, frames };
+  const row = (frame) => [
+    `${frame.time} ${frame.sent} ${frame.bytes}`,
+    [clock(frame.time, true), frame.sent ? "→ Sent" : "← Received", frame.meaning, h("code", frame.bytes)],
+    frame.sent ? "sent" : null,
+  ];
+  const pause = h("a.button", { href: withChoices({ paused: paused ? "" : "yes" }) }, paused ? "Paused: resume" : "Pause");
+  const columns = { Time: "tight bare", Direction: "tight bare", Meaning: "meaning bare", Bytes: "bytes bare" };
+  return [
+    section(
+      `Bus ${bus.name}`,
+      badge(bus.state, bus.word),
+      bus.cause && h(`p.cause.${bus.state}`, sentence(bus.cause)),
+      facts([
+        ["Port", bus.port],
+        ["Line", bus.line],
+        ["Load", load(bus.load)],
+        ["Exchanges", number(bus.exchanges)],
+        ["Timeouts", number(bus.timeouts)],
+        ["Errors", number(bus.errors)],
+      ]),
+    ),
+    section("Devices", null, deviceTable(devices, now)),
+    section("Latest frames, newest first", pause, held.frames.length ? table(columns, held.frames.map(row)) : empty("Nothing has been sent yet.")),
+  ];
+}
+
+export function writes({ writes, kept, most }) {
+  const row = (write) => [
+    null,
+    [
+      [h("a", { href: link("points", { device: write.device }) }, write.device), `.${write.path}`],
+      [badge(write.result === "done" ? "well" : "fault", sentence(write.result.replaceAll("_", " "))), aside(write.detail)],
+      write.old || null,
+      write.new,
+      [write.who, aside(write.via)],
+      `${day(write.time)} ${clock(write.time)}`,
+    ],
+  ];
+  const columns = { "Point or command": "name", Result: "state wide", Before: "", "Asked for": "", Who: "", Time: "tight" };
+  const none = kept ? "Nobody has written anything." : "Nobody has written anything since the gateway started.";
+  return section(
+    "Writes, commands and refusals",
+    aside(`The latest ${most}${kept ? "" : " since the gateway started"}`),
+    writes.total ? table(columns, writes.rows.map(row)) : empty(none),
+    pager("writes", writes),
+  );
+}
+
+const FILES = {
+  csv: ["Point list", "Every point with its NodeId, BACnet identifier and register, for a spreadsheet."],
+  ede: ["BACnet EDE", "The object list that a building system imports."],
+  pics: ["BACnet PICS", "The conformance statement of this gateway, as it is set up."],
+  nodeset: ["OPC UA NodeSets", "The types and this site's nodes, as NodeSet2 XML."],
+};
+
+export function files({ exports }) {
+  const entry = (title, text, action) => h("li", h("div", h("b", title), aside(text)), action);
+  const download = (kind) => {
+    const [title, text] = FILES[kind] ?? [kind, ""];
+    return entry(title, text, h("button.button", { "data-download": kind, "aria-label": `Download ${title}` }, "Download"));
+  };
+  const path = (href, title, text) => entry(title, text, h("a", { href }, h("code", `/${href}`)));
+  return [
+    section("Hand-over files", aside("The same as from fieldbridge export"), h("ul.entries", exports.map(download))),
+    section(
+      "For other programs",
+      null,
+      h(
+        "ul.entries",
+        path("healthz", "Health", "Status 200 while the gateway reads every device, and otherwise 503."),
+        path("metrics", "Metrics", "For Prometheus."),
+        path("api/points", "Points", "Every value and its quality, as JSON."),
+        path("api/openapi.json", "OpenAPI description", "Of the points and the health."),
+      ),
+    ),
+  ];
+}

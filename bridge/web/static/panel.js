@@ -1,0 +1,42 @@
+// The demo's panel, which works the simulators.
+
+import { h, show } from "./dom.js";
+import { ask, request } from "./gateway.js";
+
+const panel = document.getElementById("panel");
+let buttons = null;
+let device = null;
+
+export async function openPanel() {
+  buttons ??= new Map(await ask("demo/actions"));
+  if (device === null) choose([...buttons.keys()][0]);
+}
+
+export function choose(name) {
+  if (!buttons?.has(name)) return;
+  device = name;
+  show(
+    panel,
+    h("h2", "Simulators"),
+    h("p.quiet", "Only in the demo. These act on the simulated device; the gateway finds out over the wire."),
+    h("select", { "aria-label": "Simulated device" }, [...buttons.keys()].map((each) => h("option", each))),
+    buttons.get(name).map(form),
+  );
+  panel.querySelector("select").value = name;
+}
+
+function form({ name, title, fields }) {
+  const input = ({ name, low, high, whole, unit }) => {
+    const start = whole ? Math.min(Math.max(low, 1), high) : Math.round((low + high) / 2);
+    const kind = low === null ? { type: "text" } : { type: "number", min: low, max: high, step: whole ? 1 : "any", value: start };
+    return h("label", h("span", unit || name), h("input", { ...kind, required: true, "aria-label": `${title}: ${name}` }));
+  };
+  return h("form", { "data-key": `${device} ${name}`, "data-action": name }, h("button.button", title), fields.map(input));
+}
+
+export async function press(form) {
+  const values = [...form.querySelectorAll("input")].map((input) => input.value);
+  const body = JSON.stringify({ device, action: form.dataset.action, arguments: values });
+  await request("demo/actions", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+  return `${device}: ${form.querySelector("button").textContent} ${values.join(", ")}`;
+}

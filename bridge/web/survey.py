@@ -1,0 +1,173 @@
+"""Whether all is well, and if not, what to check. The page, /healthz and /metrics all go by this."""
+
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+from operator import itemgetter
+
+from bridge.core.alarm import Alarm, AlarmKind
+from bridge.core.device import Device
+from bridge.core.health import health_of, health_points
+from bridge.core.live import Core
+from bridge.core.model import Health
+from bridge.core.reading import Quality
+from bridge.core.status import BusStatus
+
+SHARED_FOR = 0.5
+"""Seconds for which one survey answers everyone, so that its cost does not grow with the viewers."""
+LATE = 1.0
+"""Seconds of loop lag from which the gateway counts as overloaded."""
+STRETCHED = 1.05
+
+_UNREAD = {
+    Quality.OFFLINE: "offline",
+    Quality.STALE: "stale: the device has stopped confirming",
+    Quality.MISCONFIGURED: "misconfigured: compare the model and options in the site file with the device",
+}
+_UNMEASURED = {
+    Quality.SENSOR_FAULT: "in sensor fault: check the sensors and their cable",
+    Quality.OVER_RANGE: "beyond the measuring range",
+}
+_HEALTH = {
+    Health.MAINTENANCE_REQUIRED: "It asks for maintenance",
+    Health.OFF_SPEC: "It is outside its specification",
+    Health.CHECK_FUNCTION: "It is being worked on, and may not be measuring",
+    Health.FAILURE: "It reports a failure",
+}
+
+
+class State(StrEnum):
+    """From worst to best."""
+
+    ALARM = "alarm"
+    FAULT = "fault"
+    UNKNOWN = "unknown"
+    WELL = "well"
+
+
+RANK = {state: rank for rank, state in enumerate(State)}
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """How the gateway, a bus or a device is."""
+
+    kind: str
+    name: str
+    state: State
+    word: str
+    cause: str = ""
+    reported: bool = False
+    """The device itself says so. The gateway, which has read that, is doing its job."""
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.name}: {self.word.lower()}{': ' if self.cause else ''}{self.cause}"
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    own: list[Finding]
+    """What is wrong with the gateway itself."""
+    buses: dict[str, Finding]
+    devices: dict[str, Finding]
+    alarms: list[Alarm]
+    """Active or unacknowledged, the most pressing first."""
+    qualities: Counter[Quality]
+    findings: list[Finding]
+    """All that is not well, causes before their effects."""
+
+    @property
+    def active(self) -> list[Alarm]:
+        return [alarm for alarm in self.alarms if alarm.state.active]
+
+    @property
+    def state(self) -> State:
+        # A lost device is a fault with a wire to check, although it has an alarm too.
+        active = [State.FAULT if alarm.rule.kind is AlarmKind.LINK else State.ALARM for alarm in self.active]
+        return min([*active, *(finding.state for finding in self.findings), State.WELL], key=RANK.__getitem__)
+
+
+class Surveyor:
+    """It looks when asked, rather than follow each change: a gateway that nobody watches pays nothing."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._health_points = {name: health_points(device) for name, device in core.devices.items()}
+        self._last: tuple[float, Survey] | None = None
+
+    def survey(self) -> Survey:
+        now = self._core.clock.monotonic()
+        if self._last is None or now >= self._last[0] + SHARED_FOR:
+            self._last = now, self._look()
+        return self._last[1]
+
+    def _look(self) -> Survey:
+        core = self._core
+        own = [Finding("gateway", core.name, State.FAULT, "Trouble", text) for text in core.status.troubles.values()]
+        if core.status.loop_lag >= LATE:
+            cause = f"it runs {core.status.loop_lag:.1f} s late: see what else uses this machine, or split the site"
+            own.append(Finding("gateway", core.name, State.FAULT, "Overloaded", cause))
+        used = {device.bus for device in core.devices.values()}
+        buses = {name: _bus(bus, name in used) for name, bus in core.status.buses.items()}
+        every = list(map(itemgetter(1), core.store.readings))
+        devices, first = {}, 0
+        for name, device in core.devices.items():
+            devices[name] = self._device(device, Counter(every[first : first + len(device.points)]))
+            first += len(device.points)
+        # With its port gone, each device of a bus would only say the same again.
+        shut = {name for name, bus in core.status.buses.items() if bus.cause and not bus.open}
+        reachable = [finding for name, finding in devices.items() if core.devices[name].bus not in shut]
+        findings = [finding for finding in (*own, *buses.values(), *reachable) if finding.state is not State.WELL]
+        findings.sort(key=lambda finding: (RANK[finding.state], finding.reported))
+        alarms = sorted(core.alarms.retained(), key=_pressing)
+        return Survey(own, buses, devices, alarms, Counter(every), findings)
+
+    def _device(self, device: Device, qualities: Counter[Quality]) -> Finding:
+        link = self._core.status.links[device.name]
+
+        def found(state: State, word: str, cause: str, reported: bool = False) -> Finding:
+            return Finding("device", device.name, state, word, cause, reported)
+
+        if link.online is None:
+            return found(State.UNKNOWN, "Waiting", link.cause or "it has not answered yet")
+        if not link.online:
+            return found(State.FAULT, "Offline", link.cause or "it does not answer")
+        if unread := _counted(qualities, _UNREAD):
+            return found(State.FAULT, "Partly read", f"{unread}; {link.cause}" if link.cause else unread)
+        if qualities[Quality.WAITING]:
+            return found(State.UNKNOWN, "Reading", f"{_points(qualities[Quality.WAITING])} not read yet")
+        health = health_of(self._health_points[device.name], self._core.store)
+        causes = [cause for cause in (_HEALTH.get(health), _counted(qualities, _UNMEASURED)) if cause]
+        if causes:
+            return found(State.FAULT, "Online, unwell", "; ".join(causes), reported=True)
+        return found(State.WELL, "Online", link.cause)
+
+
+def _bus(bus: BusStatus, used: bool) -> Finding:
+    if not bus.open and bus.cause:
+        return Finding("bus", bus.name, State.FAULT, "Port closed", bus.cause)
+    if not used:
+        return Finding("bus", bus.name, State.WELL, "Unused")
+    if not bus.open:
+        return Finding("bus", bus.name, State.UNKNOWN, "Opening")
+    if bus.stretch >= STRETCHED:
+        cause = (
+            f"reads are up to {bus.stretch:.1f} times further apart than asked: "
+            "poll less often, exclude points, raise the speed or split the bus"
+        )
+        return Finding("bus", bus.name, State.FAULT, "Overloaded", cause)
+    return Finding("bus", bus.name, State.FAULT if bus.cause else State.WELL, "Open", bus.cause)
+
+
+def _counted(qualities: Counter[Quality], meanings: dict[Quality, str]) -> str:
+    return "; ".join(f"{_points(qualities[each])} {text}" for each, text in meanings.items() if qualities[each])
+
+
+def _points(count: int) -> str:
+    return "1 point is" if count == 1 else f"{count:,} points are"
+
+
+def _pressing(alarm: Alarm) -> tuple[bool, int, bool, float]:
+    # "Leak at sensor 6" says more than "Leak", which comes with it.
+    state = alarm.state
+    return not state.active, -state.severity, alarm.point.member is None, -(state.raised_at or 0)
