@@ -24,7 +24,10 @@ COMMANDS = {
     "call": "write:call",
     "export": "export:export",
     "schema": "schema:schema",
+    "receiver": "receiver:receiver",
+    "import": "import_list:import_command",
     "password": "password:password",
+    "trust": "trust:trust",
 }
 
 

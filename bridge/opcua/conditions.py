@@ -1,0 +1,80 @@
+"""An alarm as a condition in the address space, with a variable for each field of its events."""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+
+from asyncua import ua
+
+from bridge.core.alarm import Alarm, AlarmKind, AlarmState
+from bridge.core.device import Point
+from bridge.core.live import Core
+from bridge.opcua.events import CONDITION, CONDITION_ID, CONDITION_TYPES, Notice, present
+from bridge.opcua.node import HAS_COMPONENT, HAS_CONDITION, SITE, UA, Id, Link, Node, Shown, standard
+
+ACKNOWLEDGE, ADD_COMMENT = standard("AcknowledgeableConditionType_Acknowledge"), standard("ConditionType_AddComment")
+ENABLE, DISABLE = standard("ConditionType_Enable"), standard("ConditionType_Disable")
+_METHODS = [Link(HAS_COMPONENT, method) for method in (ACKNOWLEDGE, ADD_COMMENT, ENABLE, DISABLE)]
+
+_LIMIT_STATE = "LimitState"
+_COMPONENTS = {
+    "EnabledState": "TwoStateVariableType",
+    "ActiveState": "TwoStateVariableType",
+    "AckedState": "TwoStateVariableType",
+    "Quality": "ConditionVariableType",
+    "LastSeverity": "ConditionVariableType",
+    "Comment": "ConditionVariableType",
+    "CurrentState": "FiniteStateVariableType",
+}
+_DATA_TYPES = {
+    **dict.fromkeys(("Time", "ReceiveTime", "SourceTimestamp", "TransitionTime"), "UtcTime"),
+    "OnDelay": "Duration",
+    "CurrentState": "LocalizedText",
+    "Id": "NodeId",
+}
+"""Where the value does not tell: it is of a subtype, or is null at times."""
+
+
+def condition_id(point: Point) -> Id:
+    return SITE, f"{point.id}/{CONDITION}"
+
+
+def condition(alarm: Alarm) -> Node:
+    point = alarm.point
+    parent = Link(HAS_CONDITION, (SITE, point.id), False)
+    node = Node(condition_id(point), ua.NodeClass.Object, (SITE, CONDITION), parent, CONDITION_TYPES[alarm.rule.kind])
+    node.description, node.alarm, node.links = point.description, alarm, _METHODS.__iter__
+    node.parts = partial(_parts, node, alarm, "")
+    return node
+
+
+def _parts(owner: Node, alarm: Alarm, above: str) -> Iterator[Node]:
+    if not above and alarm.rule.kind is AlarmKind.LIMIT:
+        kind = standard("ExclusiveLimitStateMachineType")
+        machine = owner.part(ua.NodeClass.Object, (UA, _LIMIT_STATE), HAS_COMPONENT, kind)
+        machine.parts = partial(_parts, machine, alarm, _LIMIT_STATE)
+        yield machine
+    for path, value in _notice(alarm, alarm.state, 0.0).fields.items():
+        head, _, name = path.rpartition("/")
+        if head != above or path == CONDITION_ID:
+            continue
+        told = value.VariantType.name
+        node = owner.with_property((UA, name), standard(told if told == "Boolean" else _DATA_TYPES.get(name, told)))
+        if name in _COMPONENTS:
+            node.parent, node.type = Link(HAS_COMPONENT, owner.id, False), standard(_COMPONENTS[name])
+            node.parts = partial(_parts, node, alarm, path)
+        node.live, node.follows = partial(_field, alarm, path), (alarm.point,)
+        yield node
+
+
+def _field(alarm: Alarm, path: str, core: Core) -> Shown:
+    return Shown(_notice(alarm, alarm.state, core.status.started).fields[path], time=alarm.state.time)
+
+
+def _notice(alarm: Alarm, state: AlarmState, started: float) -> Notice:
+    return _remembered(alarm, state.sequence, state.quality, started)
+
+
+@lru_cache(maxsize=64)
+def _remembered(alarm: Alarm, sequence: int, quality: str, started: float) -> Notice:
+    """A client reads a condition's variables together, and its state changes only with these two."""
+    return present(alarm, started)

@@ -1,0 +1,50 @@
+"""What the server takes on. The Server object publishes these, and docs/opcua.md lists them."""
+
+CONNECTIONS = 100
+SESSIONS = 100
+MESSAGE_BYTES = 16 * 2**20
+MESSAGE_BYTES_BEFORE_LOGIN = 2**17
+OPERATIONS = 10_000
+"""In one request, and elements in any array."""
+STRING_BYTES = 2**16
+SLOW_REQUESTS = 64
+"""Writes, calls and history reads of one connection that are in hand at once."""
+UNSENT_BYTES = 2**20
+"""A connection with more than this waiting to be sent gets nothing new."""
+
+CONTINUATION_POINTS = 100
+"""For each session, of browsing and of history each."""
+REFERENCES_PER_NODE = 10_000
+HISTORY_ROWS_PER_NODE = 10_000
+HISTORY_BYTES = 2**21
+"""A response that has grown past this continues in the next."""
+
+SUBSCRIPTIONS = 1000
+SUBSCRIPTIONS_PER_SESSION = 100
+PUBLISH_REQUESTS = 100
+MONITORED_ITEMS = 200_000
+EVENT_ITEMS = 2500
+POLLED_ITEMS = 1000
+"""Items on the server's own clock, which has to be sampled."""
+TRIGGER_LINKS = 10_000
+"""In one subscription."""
+QUEUE_SIZE = 10_000
+SELECT_CLAUSES = 500
+WHERE_OPERANDS = 500
+NOTIFICATION_BYTES = 2**18
+"""In one Publish response."""
+BACKLOG_BYTES = 64 * 2**20
+"""Shared evenly among the subscriptions: once for their queues, and once for messages not yet acknowledged."""
+
+# Seconds, least and most.
+PUBLISHING_INTERVAL = (0.02, 3600.0)
+SAMPLING_INTERVAL = (0.0, 3600.0)
+SESSION_TIMEOUT = (1.0, 3600.0)
+CHANNEL_LIFETIME = (1.0, 3600.0)
+SUBSCRIPTION_LIFETIME = 3600.0
+
+
+def revised(milliseconds: float, bounds: tuple[float, float]) -> float:
+    """The nearest to what a client asks for, in seconds. NaN gives the least."""
+    least, most = bounds
+    return min(milliseconds / 1000, most) if milliseconds / 1000 > least else least

@@ -1,0 +1,94 @@
+"""Certificate files, in the folders that OPC UA applications usually have."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import Encoding
+
+KEY_BITS = range(2048, 4097)
+"""What all three security policies allow."""
+UNREADABLE = (
+    ValueError,
+    UnsupportedAlgorithm,
+    x509.InvalidVersion,
+    x509.DuplicateExtension,
+    x509.UnsupportedGeneralNameType,
+)
+
+
+def pki_folder(state_dir: Path) -> Path:
+    return state_dir / "pki"
+
+
+def certificates_in(data: bytes) -> list[x509.Certificate]:
+    """One or more, in PEM or as DER end to end. Raises a ValueError."""
+    try:
+        found = x509.load_pem_x509_certificates(data) if is_pem(data) else []
+        while data and not is_pem(data):
+            extra = data[1] - 0x80 if data[1:2] > b"\x80" else 0
+            end = 2 + extra + int.from_bytes(data[2 : 2 + extra])
+            found.append(x509.load_der_x509_certificate(data[:end]))
+            data = data[end:]
+        for certificate in found:
+            # These parts are parsed on first use, which should be here.
+            _ = certificate.subject, certificate.issuer, certificate.extensions, certificate.public_key()
+            _ = certificate.signature_hash_algorithm, certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    except UNREADABLE as error:
+        raise ValueError("it is not a certificate in DER or PEM") from error
+    if not found:
+        raise ValueError("it is empty")
+    return found
+
+
+def is_pem(data: bytes) -> bool:
+    return data[:2] not in (b"\x30\x81", b"\x30\x82", b"\x30\x83") and b"-----BEGIN" in data
+
+
+def der(certificate: x509.Certificate) -> bytes:
+    return certificate.public_bytes(Encoding.DER)
+
+
+def thumbprint(certificate: x509.Certificate) -> str:
+    """SHA-1, as OPC UA clients show it."""
+    return hashlib.sha1(der(certificate)).hexdigest().upper()
+
+
+def has_usable_key(certificate: x509.Certificate) -> bool:
+    key = certificate.public_key()
+    return isinstance(key, rsa.RSAPublicKey) and key.key_size in KEY_BITS
+
+
+def uris(certificate: x509.Certificate) -> list[str]:
+    return _other_names(certificate).get_values_for_type(x509.UniformResourceIdentifier)
+
+
+def hosts(certificate: x509.Certificate) -> list[str]:
+    names = _other_names(certificate)
+    return [str(name).lower() for kind in (x509.DNSName, x509.IPAddress) for name in names.get_values_for_type(kind)]
+
+
+def common_name(certificate: x509.Certificate) -> str:
+    names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+    return str(names[0].value) if names else certificate.subject.rfc4514_string()
+
+
+def _other_names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:
+    try:
+        return certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+    except x509.ExtensionNotFound:
+        return x509.SubjectAlternativeName([])
+
+
+def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:
+    """A power cut leaves the file as it was or as it should be. It never has wider permissions than `mode`."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.unlink(missing_ok=True)
+    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)

@@ -1,0 +1,201 @@
+"""The OPC UA server: it listens, admits connections, and keeps house."""
+
+import asyncio
+import errno
+import socket
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from cryptography import x509
+from loguru import logger
+
+from bridge.core.errors import StartError
+from bridge.core.live import Core
+from bridge.opcua import limits, pki
+from bridge.opcua.certificate import OwnCertificate, own_certificate
+from bridge.opcua.channel import OPEN_WITHIN, Channel
+from bridge.opcua.endpoints import Endpoints
+from bridge.opcua.feed import Feed
+from bridge.opcua.logins import Logins
+from bridge.opcua.server_object import describe_server
+from bridge.opcua.services import Services
+from bridge.opcua.sessions import Sessions
+from bridge.opcua.space import AddressSpace
+from bridge.opcua.subscriptions import Subscriptions
+from bridge.opcua.trust_list import Flaw, TrustList
+from bridge.opcua.values import Fault, Status
+from bridge.schema.models import built_in_models
+from bridge.schema.opcua import OpcUaSettings
+
+TROUBLE = "OPC UA certificate"
+ROUND = 0.5
+ROUNDS_BETWEEN_REVIEWS = 10
+QUIET_FOR = 60.0
+"""Seconds for which the same complaint about the same peer is not logged again."""
+_MOST_COMPLAINTS = 100
+
+
+class OpcUaServer:
+    def __init__(self, core: Core, settings: OpcUaSettings, state_dir: Path, folder: Path = Path()) -> None:
+        """`folder` is what the paths of the site's own certificate and key are relative to."""
+        self.endpoint = settings.endpoint
+        self._core, self._settings = core, settings
+        self._state_dir, self._folder = state_dir, folder
+        self._trust = TrustList(state_dir, settings.require_crl)
+        self._listener: asyncio.Server | None = None
+        self._channels: dict[Channel, asyncio.Task[object]] = {}
+        self._complaints: dict[tuple[str, str], float] = {}
+        self._warned = ""
+
+    async def start(self) -> None:
+        core = self._core
+        self._own = await asyncio.to_thread(self._prepare_folders)
+        space = AddressSpace(core, (loaded.model for loaded in built_in_models().values()))
+        describe_server(space, self._own.uri)
+        self._endpoints = Endpoints(self._settings, core.name, self._own)
+        self._sessions = Sessions(self._endpoints, Logins(self._settings, self._own))
+        self._feed = Feed(core)
+        self._subscriptions = Subscriptions(self._feed)
+        self._services = Services(space, self._sessions, self._feed, self._subscriptions)
+        try:
+            self._listener = await asyncio.start_server(self._connected, self._settings.host, self._settings.port)
+        except OSError as error:
+            self._feed.close()
+            raise StartError(f"OPC UA cannot listen on {self.endpoint}: {_advice(error)}") from None
+        core.status.client_lists.append(self._sessions.clients)
+        self._check_certificate()
+
+    async def run(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            for _ in range(ROUNDS_BETWEEN_REVIEWS):
+                await asyncio.sleep(ROUND)
+                self._sessions.expire(loop.time())
+                for channel in [channel for channel in self._channels if loop.time() > channel.expires]:
+                    self._drop(
+                        channel, Fault(Status.BadTimeout, "the secure channel was not opened or renewed in time")
+                    )
+            await self.review()
+
+    async def review(self) -> None:
+        """Look at every certificate again: a client that is no longer trusted loses its connection."""
+        self._check_certificate()
+        secured = [channel for channel in self._channels if channel.certificates]
+        if secured:
+            flaws = await asyncio.to_thread(self._trust.flaws, [each.certificates for each in secured], self._now())
+            for channel, flaw in zip(secured, flaws, strict=True):
+                if flaw:
+                    self._drop(channel, _refusal(channel.certificates[0], flaw))
+
+    async def stop(self) -> None:
+        if self._listener is None:
+            return
+        self._listener.close()
+        self._listener = None
+        self._core.status.client_lists.remove(self._sessions.clients)
+        self._subscriptions.close()
+        self._feed.close()
+        tasks = list(self._channels.values())
+        for channel in list(self._channels):
+            self._drop(channel, None)
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _prepare_folders(self) -> OwnCertificate:
+        try:
+            self._trust.make_folders()
+        except OSError as error:
+            raise StartError(f"cannot make {self._trust.folder}: {error.strerror}; check `state_dir`") from None
+        return own_certificate(self._settings, self._core.name, self._state_dir, self._folder, self._now())
+
+    def _check_certificate(self) -> None:
+        now, troubles = self._now(), self._core.status.troubles
+        trouble = self._own.trouble(self._settings, now)
+        if not trouble:
+            troubles.pop(TROUBLE, None)
+            return
+        troubles[TROUBLE] = trouble
+        if self._warned != f"{now.date()} {trouble}":
+            self._warned = f"{now.date()} {trouble}"
+            logger.warning("{}", trouble)
+
+    def _connected(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        channel = Channel(reader, writer, self._endpoints, self._admit)
+        if len(self._channels) >= limits.CONNECTIONS:
+            self._make_room(channel.opened)
+        if len(self._channels) >= limits.CONNECTIONS:
+            self._drop(channel, Fault(Status.BadTcpServerTooBusy, f"the limit is {limits.CONNECTIONS} connections"))
+        else:
+            task = self._channels[channel] = asyncio.create_task(self._serve(channel))
+            task.add_done_callback(partial(self._served, channel))
+
+    def _make_room(self, now: float) -> None:
+        """Part 4: the oldest channel without a session gives way, once it has had time to get one."""
+        in_use = self._sessions.channels_in_use()
+        idle = next((channel for channel in self._channels if channel not in in_use), None)
+        if idle and now - idle.opened > OPEN_WITHIN:
+            self._drop(idle, Fault(Status.BadTcpServerTooBusy, "the connection has no session, and room is short"))
+
+    async def _serve(self, channel: Channel) -> Fault | None:
+        try:
+            await channel.greet()
+            await self._services.serve(channel)
+        except Fault as fault:
+            return fault
+        except (EOFError, OSError):
+            pass
+        return None
+
+    def _served(self, channel: Channel, task: asyncio.Task[Fault | None]) -> None:
+        if task.cancelled():
+            return
+        if error := task.exception():
+            logger.opt(exception=error).error("the OPC UA connection from {} failed", channel.peer)
+        self._drop(channel, Fault(Status.BadTcpInternalError) if error else task.result())
+
+    def _drop(self, channel: Channel, fault: Fault | None) -> None:
+        if fault:
+            self._complain(channel.peer, str(fault))
+        channel.close(fault)
+        self._sessions.disconnected(channel)
+        if task := self._channels.pop(channel, None):
+            task.cancel()
+
+    async def _admit(self, certificates: list[x509.Certificate]) -> None:
+        (flaw,) = await asyncio.to_thread(self._trust.flaws, [certificates], self._now())
+        if flaw:
+            try:
+                await asyncio.to_thread(self._trust.reject, certificates[0])
+            except OSError as error:
+                self._complain("a client", f"its certificate cannot be kept in {self._trust.folder}: {error.strerror}")
+            raise _refusal(certificates[0], flaw)
+
+    def _complain(self, peer: str, cause: str) -> None:
+        """Clients retry for days, and a scanner tries everything. Neither may fill the log."""
+        now = self._core.clock.monotonic()
+        self._complaints = {key: time for key, time in self._complaints.items() if now - time < QUIET_FOR}
+        if (peer, cause) not in self._complaints and len(self._complaints) < _MOST_COMPLAINTS:
+            self._complaints[peer, cause] = now
+            logger.warning("OPC UA turned away {}: {}", peer, cause)
+
+    def _now(self) -> datetime:
+        return datetime.fromtimestamp(self._core.clock.now(), UTC)
+
+
+def _refusal(certificate: x509.Certificate, flaw: Flaw) -> Fault:
+    status = {
+        Flaw.OUT_OF_DATE: Status.BadCertificateTimeInvalid,
+        Flaw.NOT_FOR_THIS: Status.BadCertificateUseNotAllowed,
+    }.get(flaw, Status.BadSecurityChecksFailed)
+    name = pki.common_name(certificate)[:80]
+    return Fault(status, f"the certificate {pki.thumbprint(certificate)} of {name!r} {flaw.value}")
+
+
+def _advice(error: OSError) -> str:
+    if error.errno == errno.EADDRINUSE:
+        return (
+            "the port is taken; stop what uses it, or choose another in `opcua.endpoint` or FIELDBRIDGE_OPCUA__ENDPOINT"
+        )
+    if isinstance(error, socket.gaierror) or error.errno in (errno.EADDRNOTAVAIL, None):
+        return "this computer has no such address; give one of its own in `opcua.endpoint`, or 0.0.0.0 for all"
+    return f"{error.strerror}; choose another address or port in `opcua.endpoint`"

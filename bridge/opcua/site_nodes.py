@@ -1,0 +1,126 @@
+"""Namespace 4: the site's devices. Nothing is held for a point; its node is made from the core when asked for."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
+
+from asyncua import ua
+
+from bridge.core.alarm import Alarm
+from bridge.core.device import LINK, Command, Device, Point
+from bridge.opcua import declarations
+from bridge.opcua.conditions import condition, condition_id
+from bridge.opcua.model_types import LINK_DESCRIPTION, LINK_TYPE, type_of, within
+from bridge.opcua.nameplate import nameplate
+from bridge.opcua.node import (
+    DEVICE_SET,
+    FOLDER_TYPE,
+    HAS_COMPONENT,
+    HAS_CONDITION,
+    HAS_EVENT_SOURCE,
+    HAS_NOTIFIER,
+    MODELS,
+    SERVER,
+    SITE,
+    Id,
+    Link,
+    Node,
+)
+
+AlarmOf = Callable[[Point], Alarm | None]
+
+
+class SiteNodes:
+    def __init__(self, devices: Iterable[Device], alarm_of: AlarmOf = lambda _: None) -> None:
+        self._devices = {device.name: _DeviceNodes(device, alarm_of) for device in devices}
+
+    def roots(self) -> list[Id]:
+        return [(SITE, name) for name in self._devices]
+
+    def find(self, identifier: str) -> Node | None:
+        """A device, a group, a member, a point or a command."""
+        name, dot, path = identifier.partition(".")
+        device = self._devices.get(name)
+        return device.find(path) if device and (path or not dot) else None
+
+    def condition(self, identifier: str) -> Node | None:
+        """The condition of that point."""
+        source = self.find(identifier)
+        alarm = source and source.point and self._devices[source.point.device.name].alarm_of(source.point)
+        return condition(alarm) if alarm else None
+
+
+class _DeviceNodes:
+    def __init__(self, device: Device, alarm_of: AlarmOf) -> None:
+        self.device = device
+        self.alarm_of = alarm_of
+
+    def find(self, path: str) -> Node | None:
+        if point := self.device.points.get(path):
+            return self._variable(point)
+        if command := self.device.commands.get(path):
+            return self._method(command)
+        return self._objects.get(path)
+
+    def _id(self, path: str) -> Id:
+        return SITE, f"{self.device.name}.{path}" if path else self.device.name
+
+    def _variable(self, point: Point) -> Node:
+        owner = self._id(_above(point.path))
+        node = declarations.variable((SITE, point.id), owner, point.spec, point)
+        if self.alarm_of(point):
+            node.links = [Link(HAS_EVENT_SOURCE, owner, False), Link(HAS_CONDITION, condition_id(point))].__iter__
+        return node
+
+    def _method(self, command: Command) -> Node:
+        owner_type = type_of(self.device.model, command.member.group if command.member else None)
+        declaration = within(owner_type, command.spec.name)
+        node = declarations.method((SITE, command.id), self._id(_above(command.path)), command.spec, declaration)
+        node.description, node.command, node.declaration = command.description, command, declaration
+        return node
+
+    @cached_property
+    def _objects(self) -> dict[str, Node]:
+        """By path, the device's own being empty."""
+        device = self.device
+        description = ", ".join(filter(None, (device.description or device.model.description, device.location)))
+        root = Node(self._id(""), ua.NodeClass.Object, (SITE, device.name), Link(HAS_COMPONENT, DEVICE_SET, False))
+        root.type, root.description, root.notifier = type_of(device.model), description, True
+        root.parts = list(nameplate(root, device)).__iter__
+        objects = {"": root, LINK: self._object(LINK, LINK_TYPE, LINK_DESCRIPTION)}
+        for member in device.members:
+            group = member.group
+            if group.name not in objects:
+                objects[group.name] = self._object(group.name, FOLDER_TYPE, group.description)
+            objects[member.path] = self._object(member.path, type_of(device.model, group), member.label)
+            objects[member.path].display = f"{group.member} {member.number}"
+        children: dict[str, list[str]] = defaultdict(list)
+        for path in (*device.points, *device.commands, *filter(None, objects)):
+            children[_above(path)].append(path)
+        for path, node in objects.items():
+            node.links = partial(self._links, path, children[path])
+        for point in filter(self.alarm_of, device.points.values()):
+            path = point.path
+            while path := _above(path):
+                objects[path].notifier = True
+        return objects
+
+    def _object(self, path: str, type_: Id, description: str) -> Node:
+        parent = Link(HAS_COMPONENT, self._id(_above(path)), False)
+        return Node(self._id(path), ua.NodeClass.Object, (MODELS, path.rpartition(".")[2]), parent, type_, description)
+
+    def _links(self, path: str, children: list[str]) -> Iterator[Link]:
+        for child in children:
+            yield Link(HAS_COMPONENT, self._id(child))
+        if not self._objects[path].notifier:
+            return
+        yield Link(HAS_NOTIFIER, self._id(_above(path)) if path else SERVER, False)
+        for child in children:
+            if child in self._objects and self._objects[child].notifier:
+                yield Link(HAS_NOTIFIER, self._id(child))
+            elif child in self.device.points and self.alarm_of(self.device.points[child]):
+                yield Link(HAS_EVENT_SOURCE, self._id(child))
+
+
+def _above(path: str) -> str:
+    return path.rpartition(".")[0]

@@ -1,0 +1,159 @@
+"""One subscription: its publishing cycle, keep-alives and lifetime, and the messages that can be sent again."""
+
+import asyncio
+import struct
+import time
+from collections import deque
+from typing import TYPE_CHECKING, Protocol
+
+from asyncua import ua
+
+from bridge.opcua import encoding, limits
+from bridge.opcua.outbox import Outbox
+from bridge.opcua.triggering import Triggering
+from bridge.opcua.values import Fault, Status
+
+if TYPE_CHECKING:
+    from bridge.opcua.items import Item
+
+_KEPT_MESSAGES = 2 * limits.PUBLISH_REQUESTS
+_ENVELOPE_BYTES = 4 * _KEPT_MESSAGES + 160
+
+
+class Holder(Protocol):
+    """What a subscription needs of the server's list of them."""
+
+    share: int
+    """The bytes that each may hold back."""
+
+    def ended(self, subscription: "Subscription") -> None: ...
+
+
+class Subscription:
+    def __init__(self, number: int, outbox: Outbox, owner: object, holder: Holder) -> None:
+        self.id = number
+        self.outbox = outbox
+        self.owner = owner
+        self.holder = holder
+        self.enabled = True
+        self.items: dict[int, Item] = {}
+        self.ready: deque[Item] = deque()
+        """The items that have something to report."""
+        self.backlog = 0
+        """Bytes in the items' queues behind their first entry."""
+        self.triggering = Triggering()
+        self.interval, self.priority = 1.0, 0
+        self._keep_alive = self._lifetime = self._most = 0
+        self._idle = self._unattended = 0
+        self._spoken = False
+        self._sequence = 1
+        self._unacknowledged: dict[int, bytes] = {}
+        self._unacknowledged_bytes = 0
+        self._loop = asyncio.get_running_loop()
+        self._timer: asyncio.TimerHandle | None = None
+        outbox.subscriptions[number] = self
+
+    def configure(self, asked: ua.CreateSubscriptionParameters | ua.ModifySubscriptionParameters) -> bytes:
+        """Returns the interval, the lifetime count and the keep-alive count as revised."""
+        self.interval = limits.revised(asked.RequestedPublishingInterval, limits.PUBLISHING_INTERVAL)
+        longest = int(limits.SUBSCRIPTION_LIFETIME / self.interval)
+        self._keep_alive = max(1, min(asked.RequestedMaxKeepAliveCount, longest // 3))
+        self._lifetime = max(3 * self._keep_alive, min(asked.RequestedLifetimeCount, longest))
+        self._most, self.priority = asked.MaxNotificationsPerPublish, asked.Priority
+        self._schedule(self._loop.time())
+        return struct.pack("<dII", self.interval * 1000, self._lifetime, self._keep_alive)
+
+    def attended(self) -> None:
+        self._unattended = 0
+
+    def acknowledge(self, sequence: int) -> int:
+        message = self._unacknowledged.pop(sequence, None)
+        self._unacknowledged_bytes -= len(message or b"")
+        return Status.Good if message else Status.BadSequenceNumberUnknown
+
+    def again(self, sequence: int) -> bytes:
+        if sequence not in self._unacknowledged:
+            raise Fault(Status.BadMessageNotAvailable)
+        return self._unacknowledged[sequence]
+
+    def available(self) -> bytes:
+        return encoding.numbers(self._unacknowledged)
+
+    def move_to(self, outbox: Outbox) -> None:
+        self.outbox.release(self, self._farewell(Status.GoodSubscriptionTransferred))
+        self.outbox, self._spoken = outbox, False
+        outbox.subscriptions[self.id] = self
+
+    def end(self, status: int | None = None) -> None:
+        """With a status, the client is told."""
+        if self._timer:
+            self._timer.cancel()
+        self.outbox.release(self, self._farewell(status) if status else None)
+        self.holder.ended(self)
+        self.ready.clear()
+
+    def publish(self, largest: int) -> tuple[bytes, bool]:
+        """The start of a Publish response, and whether more is waiting. With nothing to tell, a keep-alive."""
+        self._idle, self._unattended, self._spoken = 0, 0, True
+        data = self._gather(min(largest - _ENVELOPE_BYTES, limits.NOTIFICATION_BYTES)) if self.enabled else []
+        message = self._message(data)
+        if data:
+            self._keep(message)
+        more = self.enabled and bool(self.ready)
+        return encoding.uint32(self.id) + self.available() + bytes([more]) + message, more
+
+    def _gather(self, room: int) -> list[bytes]:
+        changes: list[bytes] = []
+        events: list[bytes] = []
+        left, ready = self._most or -1, self.ready
+        while ready:
+            item = ready[0]
+            queue, into = item.queue, events if item.for_events else changes
+            taken = 0
+            for entry in queue if item.to_report else ():
+                room -= len(entry)
+                if not left or (room < 0 and (changes or events)):
+                    break
+                into.append(entry)
+                left -= 1
+                taken += 1
+            else:
+                item.reported(taken)
+                item.listed = False
+                ready.popleft()
+                continue
+            item.reported(taken)
+            break
+        data = [encoding.extension("DataChangeNotification", encoding.results(changes))] if changes else []
+        return data + ([encoding.extension("EventNotificationList", encoding.array(events))] if events else [])
+
+    def _message(self, data: list[bytes]) -> bytes:
+        return struct.pack("<Iq", self._sequence, encoding.ticks(time.time())) + encoding.array(data)
+
+    def _keep(self, message: bytes) -> None:
+        kept = self._unacknowledged
+        while kept and (len(kept) >= _KEPT_MESSAGES or self._unacknowledged_bytes > self.holder.share):
+            self.acknowledge(next(iter(kept)))
+        kept[self._sequence] = message
+        self._unacknowledged_bytes += len(message)
+        self._sequence = self._sequence % 0xFFFFFFFF + 1
+
+    def _farewell(self, status: int) -> bytes:
+        change = encoding.extension("StatusChangeNotification", encoding.uint32(status) + b"\0")
+        return encoding.uint32(self.id) + encoding.numbers(()) + b"\0" + self._message([change])
+
+    def _schedule(self, last: float) -> None:
+        if self._timer:
+            self._timer.cancel()
+        due = max(last + self.interval, self._loop.time())
+        self._timer = self._loop.call_at(due, self._tick, due)
+
+    def _tick(self, due: float) -> None:
+        self._timer = None
+        self._schedule(due)
+        self._idle += 1
+        self._unattended = 0 if self.outbox.has_request else self._unattended + 1
+        if self._unattended >= self._lifetime:
+            self.end(Status.BadTimeout)
+        elif (self.enabled and self.ready) or not self._spoken or self._idle >= self._keep_alive:
+            self.outbox.due(self)

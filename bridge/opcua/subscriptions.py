@@ -1,0 +1,129 @@
+"""The Subscription services."""
+
+import secrets
+
+from asyncua import ua
+
+from bridge.opcua import encoding, limits
+from bridge.opcua.feed import Feed
+from bridge.opcua.items import REPORTING
+from bridge.opcua.pacing import paced
+from bridge.opcua.request import Request, some
+from bridge.opcua.session import Session
+from bridge.opcua.subscription import Subscription
+from bridge.opcua.values import Fault, Status
+
+
+class Subscriptions:
+    def __init__(self, feed: Feed) -> None:
+        self.share = limits.BACKLOG_BYTES
+        self._feed = feed
+        self._all: dict[int, Subscription] = {}
+
+    def ended(self, subscription: Subscription) -> None:
+        del self._all[subscription.id]
+        self._share_out()
+        for item in subscription.items.values():
+            self._feed.remove(item)
+        subscription.items.clear()
+
+    def close(self) -> None:
+        for subscription in list(self._all.values()):
+            subscription.end(Status.BadShutdown)
+
+    async def create(self, _: Request, session: Session, asked: ua.CreateSubscriptionParameters) -> bytes:
+        _check_room(session)
+        if len(self._all) >= limits.SUBSCRIPTIONS:
+            abandoned = next((each for each in self._all.values() if each.outbox.closed), None)
+            if abandoned is None:
+                raise Fault(Status.BadTooManySubscriptions)
+            abandoned.end()
+        # At random, so that a client which comes back after a restart cannot take another's for its own.
+        while (number := secrets.randbelow(2**31 - 1) + 1) in self._all:
+            continue
+        subscription = self._all[number] = Subscription(number, session.outbox, session.owner, self)
+        subscription.enabled = asked.PublishingEnabled
+        self._share_out()
+        return encoding.uint32(number) + subscription.configure(asked)
+
+    async def modify(self, _: Request, session: Session, asked: ua.ModifySubscriptionParameters) -> bytes:
+        return own(session, asked.SubscriptionId).configure(asked)
+
+    async def set_publishing(self, _: Request, session: Session, asked: ua.SetPublishingModeParameters) -> bytes:
+        found = [session.outbox.subscriptions.get(number) for number in some(asked.SubscriptionIds)]
+        for subscription in filter(None, found):
+            subscription.attended()
+            subscription.enabled = asked.PublishingEnabled
+        return encoding.statuses(Status.Good if each else Status.BadSubscriptionIdInvalid for each in found)
+
+    async def delete(self, _: Request, session: Session, asked: ua.DeleteSubscriptionsParameters) -> bytes:
+        codes = []
+        async for number in paced(some(asked.SubscriptionIds)):
+            if subscription := session.outbox.subscriptions.get(number):
+                subscription.end()
+            codes.append(Status.Good if subscription else Status.BadSubscriptionIdInvalid)
+        return encoding.statuses(codes)
+
+    async def publish(self, request: Request, session: Session, asked: ua.PublishParameters) -> None:
+        codes, subscriptions = [], session.outbox.subscriptions
+        for each in asked.SubscriptionAcknowledgements:
+            found = subscriptions.get(each.SubscriptionId)
+            codes.append(found.acknowledge(each.SequenceNumber) if found else Status.BadSubscriptionIdInvalid)
+        for subscription in subscriptions.values():
+            subscription.attended()
+        session.outbox.offer(request, encoding.statuses(codes))
+
+    async def republish(self, _: Request, session: Session, asked: ua.RepublishParameters) -> bytes:
+        return own(session, asked.SubscriptionId).again(asked.RetransmitSequenceNumber)
+
+    async def cancel(self, _: Request, session: Session, asked: ua.CancelParameters) -> bytes:
+        """Only a Publish can be cancelled. A write that has reached the bus has to run its course."""
+        return encoding.uint32(session.outbox.cancel(asked.RequestHandle))
+
+    async def transfer(self, request: Request, session: Session, asked: ua.TransferSubscriptionsParameters) -> bytes:
+        results = []
+        async for number in paced(some(asked.SubscriptionIds)):
+            try:
+                subscription = self._take_over(session, number)
+            except Fault as fault:
+                results.append(encoding.uint32(fault.status) + encoding.numbers(()))
+                continue
+            results.append(request.counted(encoding.uint32(Status.Good) + subscription.available()))
+            if asked.SendInitialValues:
+                await self.resend(subscription)
+        return encoding.results(results)
+
+    async def resend(self, subscription: Subscription) -> None:
+        """Have the next message hold a value of every reporting item."""
+        async for item in paced(list(subscription.items.values())):
+            if item.mode == REPORTING and not item.queue:
+                self._feed.resend(item)
+
+    def _take_over(self, session: Session, number: int) -> Subscription:
+        subscription = self._all.get(number)
+        if subscription is None:
+            raise Fault(Status.BadSubscriptionIdInvalid)
+        if subscription.outbox is not session.outbox:
+            if subscription.owner is None or subscription.owner != session.owner:
+                raise Fault(Status.BadUserAccessDenied)
+            _check_room(session)
+            subscription.move_to(session.outbox)
+        subscription.attended()
+        return subscription
+
+    def _share_out(self) -> None:
+        self.share = limits.BACKLOG_BYTES // max(1, len(self._all))
+
+
+def own(session: Session, number: int) -> Subscription:
+    """Another session's subscription is as unknown as one that does not exist."""
+    subscription = session.outbox.subscriptions.get(number)
+    if subscription is None:
+        raise Fault(Status.BadSubscriptionIdInvalid)
+    subscription.attended()
+    return subscription
+
+
+def _check_room(session: Session) -> None:
+    if len(session.outbox.subscriptions) >= limits.SUBSCRIPTIONS_PER_SESSION:
+        raise Fault(Status.BadTooManySubscriptions)
