@@ -22,6 +22,7 @@ COMMANDS = {
     "read": "read:read",
     "write": "write:write",
     "call": "write:call",
+    "history": "history:history",
     "export": "export:export",
     "schema": "schema:schema",
     "receiver": "receiver:receiver",

@@ -1,0 +1,201 @@
+"""`fieldbridge history`."""
+
+import codecs
+import json
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, fields
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bridge.cli.sites import open_site, site_argument
+from bridge.cli.tables import aligned
+from bridge.core.alarm import Event
+from bridge.core.errors import MistakeError, StartError
+from bridge.core.spreadsheet import csv_bytes
+from bridge.core.values import in_words
+from bridge.core.writes import WriteRecord
+from bridge.history import export, file
+from bridge.history.rows import fitted
+from bridge.schema.assembly import matcher
+from bridge.schema.problems import hint, quoted
+from bridge.schema.site import Site
+
+Row = dict[str, Any]
+COLUMNS = {
+    "values": ("time", "device", "path", "value", "quality", "unit", "text"),
+    "alarms": tuple(field.name for field in fields(Event) if field.name != "sequence"),
+    "writes": tuple(field.name for field in fields(WriteRecord)),
+}
+SHOWN = {
+    "values": ("time", "device", "path", "text", "quality"),
+    "alarms": ("time", "device", "path", "kind", "severity", "quality", "message", "who", "comment"),
+    "writes": ("time", "device", "path", "old", "new", "result", "who", "via", "detail"),
+}
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = 0.001
+
+
+@click.command()
+@site_argument
+@click.argument("device", required=False)
+@click.argument("paths", metavar="[PATH]...", nargs=-1)
+@click.option("--alarms", is_flag=True, help="Alarm events, and what devices remembered, rather than values.")
+@click.option("--writes", is_flag=True, help="The log of writes and commands, rather than values.")
+@click.option("--from", "since", metavar="TIME", help="Leave out what is older.")
+@click.option("--to", "until", metavar="TIME", help="Leave out what is newer. A date alone includes that day.")
+@click.option("--format", "style", type=click.Choice(["text", "csv", "json"], case_sensitive=False))
+@click.option("--out", type=click.Path(path_type=Path), help="Write to this file, as its ending says: .csv or .json.")
+def history(
+    site_file: Path,
+    device: str | None,
+    paths: tuple[str, ...],
+    alarms: bool,
+    writes: bool,
+    since: str | None,
+    until: str | None,
+    style: str | None,
+    out: Path | None,
+) -> None:
+    """Print or export recorded values, alarms or writes.
+
+    A PATH is a point (Leak), all that is under a name (Sensors.6), or a pattern ('Outputs.*.Active'). A TIME is a date
+    (2026-03-01), a date and time (2026-03-01T14:30, local unless it ends in Z or an offset), or a while ago (90s, 15m,
+    2h, 7d, 4w). The gateway can go on running; the last three seconds may not be in its file yet.
+    """
+    if alarms and writes:
+        raise MistakeError("choose --alarms or --writes; they have different columns")
+    start, end = _moment(since, "--from") if since else -inf, _moment(until, "--to") if until else inf
+    if start > end:
+        raise MistakeError(f"--from {since} is later than --to {until}")
+    site = open_site(site_file, log_warnings=False)
+    path = site.state_dir / file.NAME
+    if out and (out.resolve() == site_file.resolve() or str(out.resolve()).startswith(str(path.resolve()))):
+        raise MistakeError(f"--out would overwrite {out}; choose another file")
+    kind = "alarms" if alarms else "writes" if writes else "values"
+    style = style or {".csv": "csv", ".json": "json"}.get(out.suffix.lower() if out else "", "text")
+    try:
+        if not file.check(path):
+            why = "the gateway has not run with this state_dir" if site.history.enabled else "`history` is off"
+            raise StartError(f"there is no history at {path}: {why}")
+        recorded = export.recorded_points(path)
+        wanted = _choice(site, recorded, device, paths)
+        if kind == "values":
+            rows = _values(site, path, [name for name in recorded if wanted(*name.split(".", 1))], start, end)
+        else:
+            records = export.events(path, start, end) if alarms else export.writes(path, start, end)
+            rows = (asdict(record) for record in records if wanted(record.device, record.path))
+        _put(_STYLES[style](kind, ({**row, "time": _stamp(row["time"])} for row in rows)), out)
+    except BrokenPipeError:
+        raise  # Click ends quietly when `head` has had enough.
+    except file.FAILURES as failure:
+        raise StartError(f"{path} {'is damaged' if file.is_damage(failure) else 'cannot be read'}: {failure}") from None
+
+
+def _moment(text: str, option: str) -> float:
+    if ago := re.fullmatch(r"-?(\d{1,9}(?:\.\d{1,9})?) ?([smhdw])", text.strip().lower()):
+        return time.time() - float(ago[1]) * _SECONDS[ago[2]]
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+        if option == "--from":
+            return moment.timestamp()
+        # Times are printed to the millisecond, and one that is copied from there must include its own row.
+        is_date = len(text.strip()) <= len("2026-03-01")
+        return (moment + timedelta(days=1)).timestamp() - 1e-6 if is_date else moment.timestamp() + _MILLISECOND - 1e-6
+    except (ValueError, OverflowError, OSError):
+        raise MistakeError(
+            f"{option} takes a time such as 2026-03-01, 2026-03-01T14:30 or 2h, not {quoted(text)}"
+        ) from None
+
+
+def _stamp(seconds: float) -> str:
+    try:
+        return (_EPOCH + timedelta(seconds=seconds)).astimezone().isoformat(timespec="milliseconds")
+    except (ValueError, OverflowError, OSError):
+        return repr(seconds)
+
+
+def _choice(site: Site, recorded: list[str], device: str | None, paths: Sequence[str]) -> Callable[[str, str], bool]:
+    """What has left the site file can still be asked for."""
+    if device is None:
+        return lambda *_: True
+    known = [name.removeprefix(f"{device}.") for name in recorded if name.startswith(f"{device}.")]
+    if device in site.devices:
+        known += [*site.devices[device].points, *site.devices[device].commands]
+    elif not known:
+        raise MistakeError(f"the site has no device {quoted(device)}{hint(device, site.devices)}")
+    patterns = [matcher(path) for path in paths]
+    for path, pattern in zip(paths, patterns, strict=True):
+        if not any(map(pattern.match, known)):
+            raise MistakeError(f"{device} has no point {quoted(path)}{hint(path, dict.fromkeys(known))}")
+    return lambda name, path: name == device and (not patterns or any(pattern.match(path) for pattern in patterns))
+
+
+def _values(site: Site, path: Path, names: list[str], start: float, end: float) -> Iterator[Row]:
+    specs = {point.id: point.spec for device in site.devices.values() for point in device.points.values()}
+    for name, sample in export.values(path, names, start, end):
+        device, _, point = name.partition(".")
+        value, spec = sample.value, specs.get(name)
+        plain = value.isoformat() if isinstance(value, datetime) else value
+        # The site file no longer says what a value meant, if its point has gone or has taken another type.
+        spec = spec if spec and fitted(spec, sample).value == value else None
+        text = "" if value is None else in_words(spec, value) if spec else str(plain)
+        yield {
+            "time": sample.time,
+            "device": device,
+            "path": point,
+            "value": plain,
+            "quality": "gap" if sample.gap else sample.quality,
+            "unit": spec.unit.symbol if spec and spec.unit else "",
+            "text": text,
+        }
+
+
+def _pages(rows: Iterator[Row], columns: Sequence[str]) -> Iterator[list[list[Any]]]:
+    while page := [[row[column] for column in columns] for row in islice(rows, 5_000)]:
+        yield page
+
+
+def _text(kind: str, rows: Iterator[Row]) -> Iterator[str]:
+    empty = True
+    for page in _pages(rows, SHOWN[kind]):
+        empty = False
+        yield "\n".join(aligned([cell if cell != "" else "-" for cell in row] for row in page)) + "\n"
+    if empty:
+        click.echo(f"no {kind} were recorded in that range", err=True)
+
+
+def _csv(kind: str, rows: Iterator[Row]) -> Iterator[bytes]:
+    yield csv_bytes([COLUMNS[kind]])
+    for page in _pages(rows, COLUMNS[kind]):
+        yield csv_bytes(page).removeprefix(codecs.BOM_UTF8)
+
+
+def _json(kind: str, rows: Iterator[Row]) -> Iterator[str]:
+    before = "[\n"
+    for page in _pages(rows, COLUMNS[kind]):
+        yield before + ",\n".join(json.dumps(dict(zip(COLUMNS[kind], row, strict=True))) for row in page)
+        before = ",\n"
+    yield "\n]\n" if before == ",\n" else "[]\n"
+
+
+_STYLES: dict[str, Callable[[str, Iterator[Row]], Iterator[str | bytes]]] = {"text": _text, "csv": _csv, "json": _json}
+
+
+def _put(pieces: Iterable[str | bytes], out: Path | None) -> None:
+    if out is None:
+        for piece in pieces:
+            click.echo(piece, nl=False)
+        return
+    try:
+        with out.open("wb") as target:
+            target.writelines(piece.encode() if isinstance(piece, str) else piece for piece in pieces)
+    except OSError as error:
+        raise MistakeError(f"{out} cannot be written: {error.strerror}") from None

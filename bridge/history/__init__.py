@@ -1,0 +1,1 @@
+"""The record of values, alarms and writes, in one SQLite file."""

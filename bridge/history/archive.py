@@ -1,0 +1,120 @@
+"""The file as the gateway holds it: opened, written, and replaced if it turns out damaged. All of this blocks."""
+
+import os
+import sqlite3
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+from bridge.core.device import Point
+from bridge.core.history import HistoryError
+from bridge.history import file
+from bridge.history.backlog import Batch, Entry
+from bridge.history.records import Records
+from bridge.history.rows import decoded
+from bridge.history.samples import Samples
+from bridge.history.upkeep import Bounds, Upkeep
+
+IDLE_MARK = 1 / 60
+"""Hours between signs of life while nothing changes. After a kill, the gap starts at the last of them."""
+
+_Result = TypeVar("_Result")
+
+
+class Archive:
+    db: sqlite3.Connection
+    samples: Samples
+
+    def __init__(self, path: Path, points: Sequence[Point], bounds: Bounds, most_events: int) -> None:
+        self.records = Records(most_events)
+        self.size = 0
+        self.damage = ""
+        """What became of the last file that had to be given up."""
+        self.emptied = False
+        """A file was given up, and with it the values that had been handed over."""
+        self._path, self._points, self._bounds = path, points, bounds
+        self._is_open = False
+        self._values: list[Entry] = []
+        self._time = self._hours = self._earlier_hours = self._marked = 0.0
+
+    def run(self, batch: Batch, work: Callable[["Archive"], _Result]) -> _Result:
+        """Take in the batch, then do the work. Raises a HistoryError, and keeps the batch, if the file fails."""
+        self._values += batch.values
+        self.records.add(batch.events, batch.writes)
+        self._time, self._hours = batch.time, batch.hours
+        try:
+            if not self._is_open:
+                self._open_or_replace()
+            self.samples.add(self._values)
+            self._values = []
+            return work(self)
+        except file.FAILURES as failure:
+            if file.is_damage(failure):
+                with suppress(OSError):  # The next attempt to open it meets the same, and tells of it.
+                    self._give_up(failure)
+            raise HistoryError(getattr(failure, "strerror", None) or str(failure)) from None
+
+    def save(self, *, last: bool = False) -> None:
+        if not self._still_there():
+            self.close()
+            self.damage = f"{self._path} was removed or replaced while in use; recording goes on under that name"
+            self.emptied = True
+            raise HistoryError("it has gone")
+        if last or self.samples.waiting or self.records.waiting or self._hours >= self._marked + IDLE_MARK:
+            hours = self._earlier_hours + self._hours
+            with file.transaction(self.db):
+                self.samples.save()
+                self.records.save(self.db, hours)
+                self.db.execute("UPDATE run SET alive = ?, hours = ?", (self._time, hours))
+            self._marked = self._hours
+            self.records.saved()
+            self.samples.saved()
+        self.size = file.size_of(self._path)
+
+    def tidy(self) -> bool:
+        """One step of upkeep. False when there is no more to do."""
+        busy = Upkeep(self.db, self._bounds).step(self._earlier_hours + self._hours)
+        self.size = file.size_of(self._path)
+        return busy
+
+    def close(self) -> None:
+        if self._is_open:
+            self._is_open = False
+            self.db.close()
+
+    def _open_or_replace(self) -> None:
+        try:
+            self._open()
+        except file.FAILURES as failure:
+            if not file.is_damage(failure):
+                raise
+            self._give_up(failure)
+            self._open()
+
+    def _open(self) -> None:
+        self.db = file.open_for_writing(self._path, self._bounds.log_size)
+        try:
+            self._identity = self._path.stat()
+            hours = decoded(lambda row: float(row[0]), self.db.execute("SELECT hours FROM run"))
+            if len(hours) != 1:
+                raise file.DamagedError("it does not say for how long the gateway has run")
+            self._earlier_hours = hours[0] - self._hours
+            self.samples = Samples(self.db, self._points)
+        except BaseException:
+            self.db.close()
+            raise
+        self._is_open = True
+
+    def _still_there(self) -> bool:
+        try:
+            return os.path.samestat(self._path.stat(), self._identity)
+        except FileNotFoundError:
+            return False
+
+    def _give_up(self, failure: Exception) -> None:
+        if self._is_open:
+            self.emptied, self._values = True, []
+            self.close()
+        aside = file.set_aside(self._path)
+        self.damage = f"{self._path} was damaged ({failure}); it is kept as {aside.name}, and a new history has begun"

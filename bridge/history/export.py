@@ -1,0 +1,63 @@
+"""Walks a history file from beside the gateway. Each look is short, so the gateway's log can be reused meanwhile."""
+
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from bridge.core.alarm import Event
+from bridge.core.history import Sample
+from bridge.core.writes import WriteRecord
+from bridge.history.file import reading
+from bridge.history.rows import EVENT, SAMPLE, WRITE, Row, decoded, event_of, sample_of, write_of
+from bridge.history.samples import point_numbers
+
+PAGE = 5_000
+
+_Record = TypeVar("_Record")
+
+
+def recorded_points(path: Path) -> list[str]:
+    """The id of every point that the file knows, with those that have since left the site."""
+    with reading(path) as db:
+        return list(point_numbers(db))
+
+
+def values(path: Path, points: Collection[str], start: float, end: float) -> Iterator[tuple[str, Sample]]:
+    """Oldest block first, and by time within it: that is by time throughout, unless the clock was set back."""
+    with reading(path) as db:
+        numbers = point_numbers(db)
+    names = {numbers[point]: point for point in points if point in numbers}
+    wanted = f"point IN ({','.join(map(str, names))}) AND time BETWEEN ? AND ? ORDER BY time, point, sequence"
+    following = "SELECT min(id) FROM blocks WHERE id > ? AND latest >= ? AND earliest <= ?"
+    block = -1
+    while block is not None:
+        with reading(path) as db:
+            (block,) = db.execute(following, (block, start, end)).fetchone()
+            source = "recent WHERE" if block is None else f"samples WHERE block = {block} AND"
+            rows = db.execute(f"SELECT point, {SAMPLE} FROM {source} {wanted}", (start, end)).fetchall()
+        yield from decoded(lambda row: (names[row[0]], sample_of(row[1:])), rows)
+
+
+def events(path: Path, start: float, end: float) -> Iterator[Event]:
+    return _by_time(path, "events", EVENT, "sequence", event_of, start, end)
+
+
+def writes(path: Path, start: float, end: float) -> Iterator[WriteRecord]:
+    return _by_time(path, "writes", WRITE, "id", write_of, start, end)
+
+
+def _by_time(
+    path: Path, table: str, columns: str, then: str, decode: Callable[[Row], _Record], start: float, end: float
+) -> Iterator[_Record]:
+    query = f"""
+        SELECT time, {then}, {columns} FROM {table} WHERE time BETWEEN ?1 AND ?3 AND (time, {then}) > (?1, ?2)
+        ORDER BY time, {then} LIMIT {PAGE}
+    """
+    edge = (start, 0)
+    while True:
+        with reading(path) as db:
+            rows = db.execute(query, (*edge, end)).fetchall()
+        yield from decoded(decode, (row[2:] for row in rows))
+        if len(rows) < PAGE:
+            return
+        edge = rows[-1][:2]

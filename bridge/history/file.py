@@ -1,0 +1,152 @@
+"""The file: its tables, its format version, and the ways to open it."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from bridge.core.errors import StartError
+
+NAME = "history.sqlite"
+FORMAT = 1
+APPLICATION = int.from_bytes(b"fbhi")
+PAGE = 4096
+
+SAMPLE_COLUMNS = "point INTEGER, sequence INTEGER, time REAL, quality INTEGER, form INTEGER, value"
+
+# In order of point alone, a batch would rewrite a page for every point in it. So a batch is appended to `recent`,
+# which is now and then sorted into a block at the end of `samples`; and it is whole blocks that are let go.
+TABLES = {
+    "run": "(alive REAL, hours REAL)",
+    "points": "(id INTEGER PRIMARY KEY, name TEXT)",
+    "recent": f"({SAMPLE_COLUMNS})",
+    "samples": f"(block INTEGER, {SAMPLE_COLUMNS}, PRIMARY KEY (block, point, sequence)) WITHOUT ROWID",
+    "blocks": "(id INTEGER PRIMARY KEY, earliest REAL, latest REAL, hours REAL)",
+    "tails": "(point INTEGER PRIMARY KEY, sequence INTEGER, quality INTEGER)",
+    "events": """(id INTEGER PRIMARY KEY, hours REAL, sequence INTEGER, time REAL, device TEXT, path TEXT, kind TEXT,
+        message TEXT, severity INTEGER, active INTEGER, acknowledged INTEGER, quality TEXT, who TEXT, comment TEXT)""",
+    "writes": """(id INTEGER PRIMARY KEY, hours REAL, time REAL, who TEXT, via TEXT, device TEXT, path TEXT, old TEXT,
+        new TEXT, result TEXT, detail TEXT)""",
+    "recalled": "(device TEXT, key TEXT, PRIMARY KEY (device, key)) WITHOUT ROWID",
+}
+STANDING = 0
+"""The block of samples that outlived their own, because their points had not changed since."""
+
+_CREATE = f"""
+    BEGIN IMMEDIATE;
+    {"".join(f"CREATE TABLE {name} {columns};" for name, columns in TABLES.items())}
+    CREATE INDEX events_by_time ON events (time, sequence);
+    CREATE INDEX events_by_device ON events (device, time, sequence);
+    CREATE INDEX writes_by_time ON writes (time);
+    INSERT INTO run VALUES (0, 0);
+    INSERT INTO blocks VALUES ({STANDING}, -1e300, 1e300, 0);
+    PRAGMA application_id = {APPLICATION};
+    PRAGMA user_version = {FORMAT};
+    COMMIT;
+"""
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CONSTRAINT, sqlite3.SQLITE_TOOBIG)
+_PARTS = ("-wal", "-shm", "-journal", "")
+"""The file itself is last: a log that was left without it would be taken for the next file's."""
+
+
+class DamagedError(Exception):
+    """The file does not hold what was written to it."""
+
+
+FAILURES = (DamagedError, sqlite3.DatabaseError, OSError)
+
+
+def is_damage(failure: Exception) -> bool:
+    return isinstance(failure, DamagedError) or getattr(failure, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent look that changes nothing, with or without a gateway at work on the file."""
+    # Without a log there is no writer, and a plain reader would make a log and leave it behind.
+    mode = "mode=ro" if _part(path, "-wal").exists() else "mode=ro&immutable=1"
+    with closing(_connect(path, mode)) as db:
+        db.execute("BEGIN")
+        yield db
+
+
+def check(path: Path) -> bool:
+    """Whether a history is there. Raises a StartError for a newer one, and one of FAILURES for a damaged one."""
+    if not path.exists() or not path.stat().st_size:
+        return False
+    with reading(path) as db:
+        (application,), (version,) = (
+            db.execute(f"PRAGMA {key}").fetchone() for key in ("application_id", "user_version")
+        )
+        if version > FORMAT and application in (APPLICATION, 0):
+            raise StartError(
+                f"{path} has format {version}, from a newer fieldbridge; this one reads up to {FORMAT}. "
+                "The file is untouched: upgrade, move it away, or set `history: off`"
+            )
+        tables = dict(db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table'"))
+    if not tables and not version:
+        return False
+    if (application, version) != (APPLICATION, FORMAT):
+        raise DamagedError("it is not marked as a fieldbridge history")
+    for name, columns in TABLES.items():
+        if tables.get(name, "").split() != f"CREATE TABLE {name} {columns}".split():
+            raise DamagedError(f"its table {name} is missing or altered")
+    return True
+
+
+def open_for_writing(path: Path, log_size: int) -> sqlite3.Connection:
+    exists = check(path)
+    db = _connect(path, "mode=rwc")
+    try:
+        if not exists:
+            db.executescript(f"PRAGMA page_size = {PAGE}; PRAGMA auto_vacuum = INCREMENTAL")
+        db.executescript(f"""
+            PRAGMA journal_mode = WAL;
+            PRAGMA synchronous = FULL;
+            PRAGMA secure_delete = OFF;
+            PRAGMA cell_size_check = ON;
+            PRAGMA temp_store = MEMORY;
+            PRAGMA wal_autocheckpoint = {log_size // PAGE // 2};
+            PRAGMA journal_size_limit = {log_size};
+            {"" if exists else _CREATE}
+        """)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+@contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    with db:
+        yield
+
+
+def set_aside(path: Path) -> Path:
+    stamp = time.time_ns() // 10**6
+    while (aside := _part(path, f".damaged-{stamp}")).exists():
+        stamp += 1
+    for part in _PARTS:
+        with suppress(FileNotFoundError):
+            _part(path, part).rename(_part(aside, part))
+    return aside
+
+
+def size_of(path: Path) -> int:
+    size = 0
+    for part in _PARTS:
+        with suppress(OSError):
+            size += _part(path, part).stat().st_size
+    return size
+
+
+def _part(path: Path, suffix: str) -> Path:
+    return path.with_name(path.name + suffix)
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, timeout=1, isolation_level=None)
+    db.text_factory = lambda text: text.decode(errors="replace")
+    return db

@@ -1,0 +1,119 @@
+"""Samples, events and writes as rows, and back. The numbers here are part of the format."""
+
+import sqlite3
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import Any, TypeVar
+
+from bridge.core.alarm import Event, EventKind
+from bridge.core.history import Sample
+from bridge.core.model import PointType, ValueDef
+from bridge.core.reading import Quality, Value
+from bridge.core.writes import WriteRecord
+from bridge.history.file import DamagedError
+
+GAP = 8
+QUALITY_CODES: dict[Quality | None, int] = {
+    Quality.GOOD: 0,
+    Quality.WAITING: 1,
+    Quality.OFFLINE: 2,
+    Quality.NO_DATA: 3,
+    Quality.SENSOR_FAULT: 4,
+    Quality.STALE: 5,
+    Quality.OVER_RANGE: 6,
+    Quality.MISCONFIGURED: 7,
+    None: GAP,
+}
+_QUALITIES = {code: quality or Quality.WAITING for quality, code in QUALITY_CODES.items()}
+
+PLAIN, BOOL, DATETIME, DIGITS = range(4)
+_FROM_FORM: dict[int, Callable[[Any], Value]] = {BOOL: bool, DATETIME: datetime.fromisoformat, DIGITS: int}
+
+SAMPLE = "sequence, time, quality, form, value"
+_EVENT_FIELDS = [field.name for field in fields(Event)]
+_WRITE_FIELDS = [field.name for field in fields(WriteRecord)]
+EVENT, WRITE = ", ".join(_EVENT_FIELDS), ", ".join(_WRITE_FIELDS)
+
+Row = Sequence[Any]
+_Record = TypeVar("_Record")
+
+
+def stored(value: Value) -> tuple[int, int | float | str]:
+    """A value's form, and what SQLite holds for it."""
+    if isinstance(value, bool):
+        return BOOL, int(value)
+    if isinstance(value, datetime):
+        return DATETIME, value.isoformat()
+    if isinstance(value, int) and not -(2**63) <= value < 2**63:
+        return DIGITS, str(value)
+    return PLAIN, storable(value)
+
+
+def storable(value: Any) -> Any:
+    """Half a surrogate pair, which a client or a device can send, has no UTF-8."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
+
+
+def event_row(event: Event) -> Row:
+    return [storable(getattr(event, name)) for name in _EVENT_FIELDS]
+
+
+def write_row(record: WriteRecord) -> Row:
+    return [storable(getattr(record, name)) for name in _WRITE_FIELDS]
+
+
+def sample_of(row: Row) -> Sample:
+    sequence, time, code, form, value = row
+    return Sample(int(sequence), float(time), _FROM_FORM[form](value) if form else value, _QUALITIES[code], code == GAP)
+
+
+def event_of(row: Row) -> Event:
+    sequence, time, device, path, kind, message, severity, active, acknowledged, quality, who, comment = row
+    return Event(
+        int(sequence), float(time), str(device), str(path), EventKind(kind), str(message), int(severity),
+        bool(active), bool(acknowledged), Quality(quality), str(who), str(comment),
+    )  # fmt: skip
+
+
+def write_of(row: Row) -> WriteRecord:
+    return WriteRecord(float(row[0]), *map(str, row[1:]))
+
+
+def decoded(decode: Callable[[Row], _Record], rows: Iterable[Row]) -> list[_Record]:
+    rows = list(rows)  # A query that is left half read would keep a damaged file open.
+    try:
+        return list(map(decode, rows))
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise DamagedError(f"a row makes no sense: {error!r:.100}") from None
+
+
+def fitted(spec: ValueDef, sample: Sample) -> Sample:
+    """The model may have changed since. A value that the point can no longer hold is not passed off as one."""
+    value = sample.value
+    if value is None or (type(value) is float and spec.type is PointType.FLOAT):
+        return sample
+    match spec.type, value:
+        case (PointType.BOOL, bool()) | (PointType.STRING, str()) | (PointType.DATETIME, datetime()):
+            return sample
+        case _, bool():
+            pass
+        case PointType.FLOAT, int():
+            return sample._replace(value=float(value))
+        case PointType.INT, int() if spec.bounds[0] <= value <= spec.bounds[1]:
+            return sample
+        case PointType.ENUM, int() if value in spec.states:
+            return sample
+    return sample._replace(value=None, quality=Quality.MISCONFIGURED)
+
+
+def insert(db: sqlite3.Connection, into: str, width: int, cells: Sequence[Any]) -> None:
+    """Many rows to a statement: each step gives up the interpreter's lock, and a busy loop is slow to hand it back."""
+    done = 0
+    for count in (512, 64, 8, 1):
+        size = count * width
+        if len(cells) - done >= size:
+            statement = f"INSERT INTO {into} VALUES " + ",".join([f"({','.join('?' * width)})"] * count)
+            while len(cells) - done >= size:
+                db.execute(statement, cells[done : done + size])
+                done += size

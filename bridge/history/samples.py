@@ -1,0 +1,139 @@
+"""The points' samples in an open file: numbered as they come, saved in batches, and found again."""
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from math import inf
+from typing import Any
+
+from bridge.core.device import Point
+from bridge.core.history import Sample
+from bridge.core.reading import WITH_VALUE
+from bridge.history.backlog import Entry
+from bridge.history.file import SAMPLE_COLUMNS
+from bridge.history.rows import GAP, PLAIN, QUALITY_CODES, SAMPLE, Row, decoded, fitted, insert, sample_of, stored
+
+_TAILS = """
+    SELECT point, max(sequence) AS last, quality
+    FROM (SELECT point, sequence, quality FROM tails UNION ALL SELECT point, sequence, quality FROM recent)
+    GROUP BY point
+"""
+# CROSS JOIN holds SQLite to one search in each block, where it might otherwise read all samples.
+_SEALED = "blocks CROSS JOIN samples ON block = blocks.id"
+
+
+def point_numbers(db: sqlite3.Connection) -> dict[str, int]:
+    return {name: number for number, name in _pairs(db, "id", "name", "points")}
+
+
+class Samples:
+    """Until they are saved, samples wait in a table in memory, where the same queries find them."""
+
+    def __init__(self, db: sqlite3.Connection, points: Sequence[Point]) -> None:
+        self._db = db
+        db.executescript(f"""
+            CREATE TEMP TABLE waiting ({SAMPLE_COLUMNS});
+            CREATE TEMP VIEW unsealed AS SELECT * FROM recent UNION ALL SELECT * FROM waiting;
+        """)
+        # However the last run ended, nothing is known from its last sign of life onwards.
+        self.waiting = db.execute(f"""
+            INSERT INTO waiting SELECT point, last + 1, (SELECT alive FROM run), {GAP}, {PLAIN}, NULL
+            FROM ({_TAILS}) WHERE quality != {GAP}
+        """).rowcount
+        known = point_numbers(db)
+        last = dict(decoded(_whole, _pairs(db, "point", f"last + (quality != {GAP})", f"({_TAILS})")))
+        self._new_names: list[Any] = []
+        self._numbers: list[int] = []
+        highest = max(known.values(), default=0)
+        for point in points:
+            if (number := known.get(point.id)) is None:
+                number = highest = highest + 1
+                self._new_names += (number, point.id)
+            self._numbers.append(number)
+        self._last = [last.get(number, 0) for number in self._numbers]
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        numbers, last = self._numbers, self._last
+        cells: list[Any] = []
+        for point, (value, quality, time) in entries:
+            index = point.index
+            last[index] = sequence = last[index] + 1
+            form = PLAIN
+            if value is None or quality not in WITH_VALUE:
+                value = None
+            elif type(value) is not float:
+                form, value = stored(value)
+            cells += (numbers[index], sequence, time, QUALITY_CODES[quality], form, value)
+        insert(self._db, "waiting", 6, cells)
+        self.waiting += len(cells) // 6
+
+    def save(self) -> None:
+        insert(self._db, "points", 2, self._new_names)
+        self._db.execute("INSERT INTO recent SELECT * FROM waiting")
+
+    def saved(self) -> None:
+        self._db.execute("DELETE FROM waiting")
+        self._new_names, self.waiting = [], 0
+
+    def between(
+        self, point: Point, start: float, end: float, limit: int, reverse: bool, after: Sample | None
+    ) -> list[Sample]:
+        if limit <= 0:
+            return []
+        edge = (after.time, after.sequence) if after else (inf if reverse else -inf, 0)
+        start, end = (start, min(end, edge[0])) if reverse else (max(start, edge[0]), end)
+        beyond, order = ("<", "DESC") if reverse else (">", "ASC")
+        wanted = f"""
+            point = ? AND time BETWEEN ? AND ? AND (time, sequence) {beyond} (?, ?)
+            ORDER BY time {order}, sequence {order} LIMIT ?
+        """
+        given = (self._numbers[point.index], start, end, *edge, limit)
+        found: list[Sample] = []
+        # After a clock step, blocks overlap in time. So read on until none is left that can hold a nearer sample.
+        for nearest, block in self._blocks(start, end, reverse):
+            if len(found) >= limit:
+                found = _in_order(found, reverse)[:limit]
+                if nearest < found[-1].time if reverse else nearest > found[-1].time:
+                    break
+            rows = self._db.execute(f"SELECT {SAMPLE} FROM samples WHERE block = ? AND {wanted}", (block, *given))
+            found += decoded(sample_of, rows)
+        found += decoded(sample_of, self._db.execute(f"SELECT {SAMPLE} FROM unsealed WHERE {wanted}", given))
+        return [fitted(point.spec, sample) for sample in _in_order(found, reverse)[:limit]]
+
+    def sequences(self, point: Point) -> range:
+        number, stop = (self._numbers[point.index],), self._last[point.index] + 1
+        sealed = f"SELECT sequence FROM {_SEALED} WHERE point = ? ORDER BY blocks.id, sequence LIMIT 1"
+        first = self._db.execute(sealed, number).fetchall()
+        first = first or self._db.execute("SELECT sequence FROM unsealed WHERE point = ? LIMIT 1", number).fetchall()
+        return range(decoded(_whole, first)[0][0] if first else stop, stop)
+
+    def numbered(self, point: Point, sequences: range) -> list[Sample]:
+        if not sequences:
+            return []
+        wanted = "WHERE point = :point AND sequence BETWEEN :low AND :high"
+        low, high = sorted((sequences[0], sequences[-1]))
+        rows = self._db.execute(
+            f"SELECT {SAMPLE} FROM {_SEALED} {wanted} UNION ALL SELECT {SAMPLE} FROM unsealed {wanted}",
+            {"point": self._numbers[point.index], "low": low, "high": high},
+        )
+        found = [fitted(point.spec, sample) for sample in decoded(sample_of, rows) if sample.sequence in sequences]
+        return sorted(found, key=lambda sample: sample.sequence, reverse=sequences.step < 0)
+
+    def _blocks(self, start: float, end: float, reverse: bool) -> list[tuple[float, int]]:
+        nearest, order = ("latest", "DESC") if reverse else ("earliest", "ASC")
+        query = f"SELECT {nearest}, id FROM blocks WHERE latest >= ? AND earliest <= ? ORDER BY 1 {order}"
+        return decoded(lambda row: (float(row[0]), row[1]), self._db.execute(query, (start, end)))
+
+
+def _in_order(samples: list[Sample], reverse: bool) -> list[Sample]:
+    return sorted(samples, key=lambda sample: (sample.time, sample.sequence), reverse=reverse)
+
+
+def _whole(row: Row) -> tuple[Any, ...]:
+    return tuple(map(int, row))
+
+
+def _pairs(db: sqlite3.Connection, number: str, text: str, source: str) -> list[tuple[int, str]]:
+    """Fetched as one row, for the reason that `insert` gives."""
+    (lines,) = db.execute(f"SELECT group_concat({number} || ' ' || ({text}), char(10)) FROM {source}").fetchone()
+    rows = (line.split(" ", 1) for line in lines.split("\n")) if lines else ()
+    return decoded(lambda row: (int(row[0]), row[-1]), rows)

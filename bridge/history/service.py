@@ -1,0 +1,211 @@
+"""The history of a running gateway: it hears of all that happens, has it saved, and answers those who ask."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from loguru import logger
+
+from bridge.core.alarm import Alarm, Event, EventKind
+from bridge.core.device import Point
+from bridge.core.history import HistoryError, Sample
+from bridge.core.live import Core
+from bridge.core.writes import WriteRecord
+from bridge.history import file
+from bridge.history.archive import Archive
+from bridge.history.backlog import Backlog, Noted
+from bridge.history.clerk import Clerk
+from bridge.history.recall import Recall, Recaller
+from bridge.history.upkeep import Bounds
+from bridge.schema.history import HistorySettings
+
+LEAST_BYTES_A_POINT = 400
+"""A point's name and last sample are always kept. With less room than this, they would crowd out every alarm."""
+WRITING, UPKEEP, DAMAGE = "history", "history upkeep", "history damaged"
+"""Keys in `status.troubles`."""
+
+_Result = TypeVar("_Result")
+
+
+class Timing(NamedTuple):
+    batch: float = 3.0
+    """Seconds between batches. With the time that one takes, that is within the 5 s which a kill may lose."""
+    patience: float = 10.0
+    """How long the disk may take before it counts as hung."""
+    retry: float = 60.0
+    """After upkeep, or the reading of a device's memory, has failed."""
+
+
+class HistoryService:
+    def __init__(
+        self,
+        core: Core,
+        settings: HistorySettings,
+        state_dir: Path,
+        memories: Mapping[str, Recall] | None = None,
+        timing: Timing | None = None,
+    ) -> None:
+        self.path = state_dir / file.NAME
+        self._core, self._timing = core, timing or Timing()
+        size = max(settings.max_size_mb * 10**6, len(core.points) * LEAST_BYTES_A_POINT)
+        if size > settings.max_size_mb * 10**6:
+            logger.warning(
+                "max_size_mb is too small for this site's points; the history takes up to {:.1f} MB", size / 1e6
+            )
+        bounds = Bounds(size, settings.max_age_days * 24)
+        self._backlog = Backlog(core)
+        self._archive = Archive(self.path, core.points, bounds, self._backlog.most_events)
+        self._recaller = Recaller(core, memories or {}, self._backlog.events.append, self._timing.retry)
+        self._clerk: Clerk | None = None
+        self._asking = asyncio.Lock()
+        self._hurry = asyncio.Event()
+        self._next_saved = asyncio.Event()
+        self._upkeep_due = 0.0
+
+    async def start(self) -> None:
+        """Only the format is checked here. The file is opened with the first batch, while the servers start."""
+        with suppress(*file.FAILURES):
+            await asyncio.to_thread(file.check, self.path)
+        core = self._core
+        self._clerk = Clerk()
+        self._backlog.begin()
+        core.store.subscribe(self._backlog.changed)
+        core.alarms.subscribe(self._alarm_changed, self.flush)
+        core.writes.subscribe(self._backlog.writes.append)
+        core.history = self
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self._recaller.run())
+            await self._record()
+
+    async def stop(self) -> None:
+        if not self._clerk:
+            return
+        try:
+            async with asyncio.timeout(self._timing.patience):
+                with suppress(HistoryError):  # The second goes to a new file, if the first found this one damaged.
+                    await self._do(Archive.save, saves=True)
+                await self._do(_save_and_close, saves=True)
+        except (HistoryError, TimeoutError) as failure:
+            logger.error("the last of the history is lost: {}: {}", self.path, str(failure) or "the disk hangs")
+        finally:
+            self._clerk.dismiss(self._archive.close)
+            self._clerk = None
+
+    async def flush(self) -> None:
+        """Return once all that has happened is on disk, or the failure to put it there has been reported."""
+        self._hurry.set()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._next_saved.wait(), self._timing.patience)
+
+    async def values(
+        self, point: Point, start: float, end: float, *, limit: int, reverse: bool = False, after: Sample | None = None
+    ) -> Sequence[Sample]:
+        return await self._ask(lambda it: it.samples.between(point, start, end, limit, reverse, after))
+
+    async def sequences(self, point: Point) -> range:
+        return await self._ask(lambda it: it.samples.sequences(point))
+
+    async def values_by_sequence(self, point: Point, sequences: range) -> Sequence[Sample]:
+        return await self._ask(lambda it: it.samples.numbered(point, sequences))
+
+    async def events(
+        self,
+        start: float,
+        end: float,
+        *,
+        limit: int,
+        device: str | None = None,
+        reverse: bool = False,
+        after: Event | None = None,
+    ) -> Sequence[Event]:
+        return await self._ask(lambda it: it.records.events(it.db, start, end, limit, device, reverse, after))
+
+    async def writes(self, start: float, end: float, *, limit: int, reverse: bool = False) -> Sequence[WriteRecord]:
+        return await self._ask(lambda it: it.records.writes(it.db, start, end, limit, reverse))
+
+    def size(self) -> int:
+        return self._archive.size
+
+    def _alarm_changed(self, _: Alarm, event: Event) -> None:
+        self._backlog.events.append(Noted(event))
+        if event.kind is not EventKind.QUALITY:
+            # A restart does not announce an alarm again, so one that a kill took with it would be missing for good.
+            self._hurry.set()
+
+    async def _record(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            self._hurry.clear()
+            due = loop.time() + self._timing.batch
+            saved, self._next_saved = self._next_saved, asyncio.Event()
+            await self._attempt(WRITING, Archive.save)
+            saved.set()
+            while self._upkeep_is_due() and await self._attempt(UPKEEP, Archive.tidy):
+                if self._hurry.is_set() or loop.time() >= due:
+                    break
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._hurry.wait(), due - loop.time())
+
+    def _upkeep_is_due(self) -> bool:
+        return WRITING not in self._core.status.troubles and asyncio.get_running_loop().time() >= self._upkeep_due
+
+    async def _attempt(self, key: str, work: Callable[[Archive], bool | None]) -> bool | None:
+        loop = asyncio.get_running_loop()
+        hung = loop.call_later(self._timing.patience, self._unwritable, key, "the disk does not answer")
+        try:
+            result = await self._do(work, saves=key == WRITING)
+        except HistoryError as failure:
+            self._unwritable(key, str(failure))
+            if key == UPKEEP:
+                self._upkeep_due = loop.time() + self._timing.retry
+            return False
+        finally:
+            hung.cancel()
+        if self._core.status.troubles.pop(key, None):
+            logger.info("{} can be written again", self.path)
+        return result
+
+    async def _ask(self, query: Callable[[Archive], _Result]) -> _Result:
+        try:
+            # Readers queue here, so that a batch never has more than one of them before it.
+            async with asyncio.timeout(self._timing.patience), self._asking:
+                return await self._do(query)
+        except TimeoutError:
+            raise HistoryError("the disk does not answer in time") from None
+
+    async def _do(self, work: Callable[[Archive], _Result], *, saves: bool = False) -> _Result:
+        if not self._clerk:
+            raise HistoryError("the history is closed")
+        archive = self._archive
+
+        def then(succeeded: bool) -> None:
+            if archive.damage:
+                self._report(DAMAGE, archive.damage)
+            if archive.emptied:
+                archive.emptied = False
+                self._backlog.begin()
+                self._recaller.again()
+                self._hurry.set()
+            elif saves and succeeded:
+                self._backlog.saved()
+
+        return await self._clerk.do(lambda: partial(archive.run, self._backlog.take(), work), then)
+
+    def _unwritable(self, key: str, cause: str) -> None:
+        self._report(key, f"{self.path} cannot be written ({cause}): free or replace the disk. Live values go on")
+
+    def _report(self, key: str, trouble: str) -> None:
+        troubles = self._core.status.troubles
+        if troubles.get(key) != trouble:
+            troubles[key] = trouble
+            logger.error("{}", trouble)
+
+
+def _save_and_close(archive: Archive) -> None:
+    archive.save(last=True)
+    archive.close()

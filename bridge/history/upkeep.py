@@ -1,0 +1,127 @@
+"""Keeps the file quick to read and within its bounds, in steps that are each short enough for a batch to wait for.
+
+Age is counted in hours for which the gateway has run, never by the clock, so that no step of the clock ages anything.
+"""
+
+import sqlite3
+from typing import NamedTuple
+
+from bridge.history.file import PAGE, STANDING, transaction
+from bridge.history.rows import GAP
+
+SAMPLE_BYTES = 40
+"""A number's sample, generously."""
+MOST_IN_BLOCK = 50_000
+"""Every read goes through all of `recent`, which grows to this."""
+LOGS = ("writes", "events")
+ROWS_AT_ONCE = 2_000
+NEVER_SHED = 100
+
+
+class Bounds(NamedTuple):
+    size: int
+    hours: float
+
+    @property
+    def log_size(self) -> int:
+        """The part of the size that is left to SQLite's write-ahead log."""
+        return min(self.size // 4, 16_000_000)
+
+    @property
+    def file_size(self) -> int:
+        return self.size - self.log_size - 65_536
+
+    @property
+    def block_rows(self) -> int:
+        return min(self.size // 32 // SAMPLE_BYTES, MOST_IN_BLOCK)
+
+    @property
+    def block_hours(self) -> float:
+        """By this much, at most, does a sample outstay its age."""
+        return min(self.hours / 16, 24 * 7)
+
+
+class Upkeep:
+    def __init__(self, db: sqlite3.Connection, bounds: Bounds) -> None:
+        self._db = db
+        self._bounds = bounds
+
+    def step(self, hours: float) -> bool:
+        """Do the most pressing thing. False if there was none."""
+        with transaction(self._db):
+            return self._shed() or self._seal(hours) or self._age(hours) or self._shrink()
+
+    def _seal(self, hours: float) -> bool:
+        bounds, rows = self._bounds, self._recent()
+        sealed = self._number("SELECT hours FROM blocks ORDER BY id DESC LIMIT 1")
+        if not rows or (rows < bounds.block_rows and hours < sealed + bounds.block_hours):
+            return False
+        # A block's number is never used again, even when all before it have gone: an export walks by it.
+        block = max(int(self._number("SELECT max(id) FROM blocks")) + 1, int(hours * 3_600_000))
+        self._db.execute("INSERT INTO blocks SELECT ?, min(time), max(time), ? FROM recent", (block, hours))
+        self._db.execute("INSERT INTO samples SELECT ?, * FROM recent ORDER BY point, sequence", (block,))
+        tails = "SELECT point, max(sequence), quality FROM samples WHERE block = ? GROUP BY point"
+        self._db.execute(f"INSERT OR REPLACE INTO tails {tails}", (block,))
+        self._db.execute("DELETE FROM recent")
+        return True
+
+    def _age(self, hours: float) -> bool:
+        horizon = hours - self._bounds.hours
+        if (block := self._oldest_block()) and self._number("SELECT hours FROM blocks WHERE id = ?", block) < horizon:
+            self._drop(block)
+            return True
+        for log in LOGS:
+            if self._number(f"SELECT coalesce((SELECT hours FROM {log} ORDER BY id LIMIT 1), ?)", horizon) < horizon:
+                oldest = f"SELECT id FROM {log} ORDER BY id LIMIT {ROWS_AT_ONCE}"
+                if self._db.execute(f"DELETE FROM {log} WHERE id IN ({oldest}) AND hours < ?", (horizon,)).rowcount:
+                    return True
+        return False
+
+    def _shed(self) -> bool:
+        bounds = self._bounds
+        used = (self._number("PRAGMA page_count") - self._number("PRAGMA freelist_count")) * PAGE
+        # Room is kept for `recent` to fill, and for its sorted copy.
+        if used - self._recent() * SAMPLE_BYTES <= bounds.file_size - 3 * bounds.block_rows * SAMPLE_BYTES:
+            return False
+        # Anyone on the network can have a write refused, so a flood of those must not push all else out.
+        if self._trim("writes", bounds.size // 1000, "result != 'done'"):
+            return True
+        if block := self._oldest_block():
+            self._drop(block)
+            return True
+        longest = max(LOGS, key=lambda log: self._number(f"SELECT count(*) FROM {log}"))
+        return self._trim(longest, NEVER_SHED)
+
+    def _shrink(self) -> bool:
+        """Give room back after the bound was lowered. Otherwise free pages are simply used again."""
+        excess = self._number("PRAGMA page_count") - self._bounds.file_size // PAGE
+        pages = int(min(excess, self._number("PRAGMA freelist_count"), self._bounds.log_size // PAGE // 4))
+        for _ in range(pages):
+            self._db.execute("PRAGMA incremental_vacuum(1)").fetchall()
+        return pages > 0
+
+    def _trim(self, log: str, spared: int, which: str = "1") -> bool:
+        count = min(ROWS_AT_ONCE, self._bounds.block_rows // 8)
+        oldest = f"SELECT id FROM {log} WHERE id <= (SELECT max(id) FROM {log}) - ? AND {which} ORDER BY id LIMIT ?"
+        return self._db.execute(f"DELETE FROM {log} WHERE id IN ({oldest})", (spared, count)).rowcount > 0
+
+    def _drop(self, block: int) -> None:
+        """A point that has not changed since keeps its last sample, or a sensor that stayed dry would have no past."""
+        within = f"SELECT point FROM samples WHERE block = {block}"
+        self._db.execute(f"DELETE FROM samples WHERE block = {STANDING} AND point IN ({within})")
+        self._db.execute(f"""
+            INSERT INTO samples SELECT {STANDING}, point, sequence, time, samples.quality, form, value
+            FROM samples CROSS JOIN tails USING (point, sequence) WHERE block = {block} AND samples.quality != {GAP}
+        """)
+        self._db.execute(f"DELETE FROM samples WHERE block = {block}")
+        self._db.execute(f"DELETE FROM blocks WHERE id = {block}")
+
+    def _oldest_block(self) -> int:
+        return int(self._number(f"SELECT min(id) FROM blocks WHERE id != {STANDING}"))
+
+    def _recent(self) -> int:
+        return int(self._number("SELECT max(rowid) FROM recent"))
+
+    def _number(self, query: str, *given: float) -> float:
+        row = self._db.execute(query, given).fetchone()
+        return row[0] if row and isinstance(row[0], int | float) else 0
