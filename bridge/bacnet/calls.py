@@ -1,0 +1,126 @@
+"""Confirmed requests from our devices, which are all notifications: invoke IDs, retries and answers."""
+
+import asyncio
+import random
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from bridge.bacnet import tags
+from bridge.bacnet.common import Common
+from bridge.bacnet.device import BacnetDevice
+from bridge.bacnet.numbers import ANY_INSTANCE, Communication, Confirmed, ObjectType, Pdu, Prop, key_of
+from bridge.bacnet.peers import Peer
+from bridge.bacnet.router import Router
+
+REST = 8.0
+"""Seconds for which some clients take a request with a known invoke ID for a retry, confirm it, and drop it."""
+_UNSEGMENTED_1476 = 0x05
+_PROBE = tags.reference(key_of(ObjectType.DEVICE, ANY_INSTANCE), Prop.OBJECT_IDENTIFIER)
+
+
+@dataclass(slots=True)
+class Call:
+    service: Confirmed
+    body: bytes
+    done: Callable[[bytes | None], None]
+    """Gets the answer's APDU, or None after the last retry."""
+    priority: int = 0
+    timer: asyncio.TimerHandle | None = None
+
+
+class _Line:
+    """From one of our devices to one peer."""
+
+    def __init__(self, common: Common, router: Router, device: BacnetDevice, peer: Peer) -> None:
+        self.waiting: deque[Call] = deque()
+        self.pending: dict[int, Call] = {}
+        self.freed: dict[int, float] = {}
+        """When each invoke ID was last answered, oldest first."""
+        self._settings, self._router, self._device, self._peer = common.settings, router, device, peer
+        self._loop = asyncio.get_running_loop()
+        self._next = random.randrange(256)
+        self._remembers: bool | None = None
+        self._held: asyncio.TimerHandle | None = None
+
+    def pump(self) -> None:
+        while self.waiting and not self._held and len(self.pending) < 256:
+            while self._next in self.pending:
+                self._next = (self._next + 1) % 256
+            rest = self.freed.get(self._next, -REST) + REST - self._loop.time()
+            if rest > 0 and self._remembers is not False:
+                self._held = self._loop.call_later(rest, self._go_on)
+                if self._remembers is None:
+                    self._probe()
+                return
+            self._transmit(self._next, self.waiting.popleft(), self._settings.apdu_retries)
+            self._next = (self._next + 1) % 256
+
+    def _probe(self) -> None:
+        """IDs are coming round fast. Ask something else under the last one, to see whether the client remembers."""
+        self._remembers = True
+        self._transmit(next(reversed(self.freed)), Call(Confirmed.READ_PROPERTY, _PROBE, self._probed), 0)
+
+    def _probed(self, answer: bytes | None) -> None:
+        self._remembers = bool(answer and answer[0] == Pdu.SIMPLE_ACK and answer[2] != Confirmed.READ_PROPERTY)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        if self._held:
+            self._held.cancel()
+        self._held = None
+        self.pump()
+
+    def _transmit(self, invoke: int, call: Call, retries: int) -> None:
+        self.pending[invoke] = call
+        self.freed.pop(invoke, None)
+        if self._device.communication is Communication.ENABLE:
+            apdu = bytes((Pdu.CONFIRMED, _UNSEGMENTED_1476, invoke, call.service)) + call.body
+            self._router.send(self._device, self._peer, apdu, call.priority, expects=True)
+        then = partial(self._transmit, invoke, call, retries - 1) if retries else partial(self.finish, invoke, None)
+        call.timer = self._loop.call_later(self._settings.apdu_timeout, then)
+
+    def finish(self, invoke: int, answer: bytes | None) -> None:
+        if call := self.pending.pop(invoke, None):
+            if call.timer:
+                call.timer.cancel()
+            self.freed[invoke] = self._loop.time()
+            call.done(answer)
+            self.pump()
+
+    def close(self) -> None:
+        for timer in (self._held, *(call.timer for call in self.pending.values())):
+            if timer:
+                timer.cancel()
+        self.pending.clear()
+        self.waiting.clear()
+
+
+class Calls:
+    def __init__(self, common: Common, router: Router) -> None:
+        self._common, self._router = common, router
+        self._lines: dict[tuple[Peer, int], _Line] = {}
+
+    def make(self, device: BacnetDevice, peer: Peer, call: Call) -> None:
+        """The caller bounds how many it has open. Alarms go ahead of values."""
+        line = self._lines.get((peer, device.key))
+        if line is None:
+            line = self._lines[peer, device.key] = _Line(self._common, self._router, device, peer)
+        urgent = call.service is Confirmed.CONFIRMED_EVENT_NOTIFICATION
+        (line.waiting.appendleft if urgent else line.waiting.append)(call)
+        line.pump()
+
+    def answered(self, device: BacnetDevice, peer: Peer, apdu: bytes) -> None:
+        if line := self._lines.get((peer, device.key)):
+            line.finish(apdu[1], apdu)
+
+    def tick(self) -> None:
+        oldest = asyncio.get_running_loop().time() - 10 * REST
+        for key, line in list(self._lines.items()):
+            if not line.pending and not line.waiting and next(reversed(line.freed.values()), oldest) <= oldest:
+                del self._lines[key]
+
+    def close(self) -> None:
+        for line in self._lines.values():
+            line.close()

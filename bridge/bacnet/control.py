@@ -1,0 +1,76 @@
+"""DeviceCommunicationControl and ReinitializeDevice. They act on one BACnet device, and never on the field."""
+
+import asyncio
+from hmac import compare_digest
+
+from bridge.bacnet import requests
+from bridge.bacnet.complaints import Complaints
+from bridge.bacnet.cov import Cov
+from bridge.bacnet.device import BacnetDevice
+from bridge.bacnet.discovery import Discovery
+from bridge.bacnet.failures import Code, Failure, Malformed, RejectReason
+from bridge.bacnet.numbers import Communication
+from bridge.bacnet.point_writes import PointWrites
+from bridge.bacnet.transactions import Request
+from bridge.bacnet.writes import audit
+
+_COLD_START, _WARM_START, _ACTIVATE_CHANGES = 0, 1, 7
+
+
+class Control:
+    def __init__(self, cov: Cov, points: PointWrites, discovery: Discovery, complaints: Complaints) -> None:
+        self._cov, self._points, self._discovery, self._complaints = cov, points, discovery, complaints
+        self._timers: dict[BacnetDevice, asyncio.TimerHandle] = {}
+
+    async def device_communication_control(self, request: Request) -> None:
+        state, minutes, password = requests.communication_control(request.body)
+        if state > max(Communication):
+            raise Malformed(RejectReason.UNDEFINED_ENUMERATION)
+        _admit(request, password, f"{Communication(state).name.lower()} device {request.device.instance}")
+        self._set(request.device, Communication(state))
+        if state and minutes:
+            timer = asyncio.get_running_loop().call_later(60 * minutes, self._set, request.device, Communication.ENABLE)
+            self._timers[request.device] = timer
+
+    async def reinitialize_device(self, request: Request) -> None:
+        state, password = requests.reinitialize_device(request.body)
+        if state > _ACTIVATE_CHANGES:
+            raise Malformed(RejectReason.UNDEFINED_ENUMERATION)
+        if state not in (_COLD_START, _WARM_START, _ACTIVATE_CHANGES):
+            raise Failure(Code.NOT_SUPPORTED)  # Backup and restore.
+        device = request.device
+        _admit(request, password, f"reinitialize device {device.instance}")
+        if state == _ACTIVATE_CHANGES:  # No port ever has any pending.
+            return
+        self._cov.forget(device)
+        self._set(device, Communication.ENABLE)
+        for it in [it for it in self._points.out_of_service if it.device is device]:
+            self._points.set_out_of_service(it, False)
+        device.restarted, device.restart_reason = device.common.core.clock.now(), state + 1
+        asyncio.get_running_loop().call_soon(self._discovery.announce, [device])
+
+    def _set(self, device: BacnetDevice, state: Communication) -> None:
+        if timer := self._timers.pop(device, None):
+            timer.cancel()
+        device.communication = state
+        message = f'a workstation has silenced "{device.name}": it sends no values and no alarms on BACnet'
+        self._complaints.trouble(f"silence {device.instance}", message if state else None)
+        if not state:
+            asyncio.get_running_loop().call_soon(self._cov.resume, device)
+
+    def close(self) -> None:
+        for timer in self._timers.values():
+            timer.cancel()
+
+
+def _admit(request: Request, password: str, what: str) -> None:
+    own = request.device.common.settings.password
+    assert own is not None
+    code = None
+    if not request.caller.may_write:  # Asked first, so that such a sender cannot even try passwords.
+        code = Code.ACCESS_DENIED
+    elif not compare_digest(password.encode(errors="replace"), own.get_secret_value().encode()):
+        code = Code.PASSWORD_FAILURE
+    audit(request.caller, what, str(Failure(code)) if code else "done")
+    if code:
+        raise Failure(code)

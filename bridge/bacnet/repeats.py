@@ -1,0 +1,64 @@
+"""Tells a client's retry from a new request, so that what changes state runs once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from bridge.bacnet.peers import Peer
+
+REMEMBER_FOR = 12.0
+"""Seconds from the last copy. Clients retry after 3 to 10."""
+_ROUND = 250
+"""After so many other requests, a client's 256 invoke IDs have come round, and an equal request is a new one."""
+_MAX_PEERS = 1024
+
+
+@dataclass(slots=True)
+class Attempt:
+    request: bytes
+    count: int
+    seen: float
+    answer: bytes | None = None
+
+
+@dataclass(slots=True)
+class _Client:
+    count: int = 0
+    attempts: dict[tuple[int, int], Attempt] = field(default_factory=dict)
+    """By device and invoke ID."""
+
+
+class Repeats:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self.clients: dict[Peer, _Client] = {}
+        self._now = now
+
+    def passed(self, peer: Peer, device: int, invoke: int) -> None:
+        """A request that changes nothing. Whatever had its invoke ID before is over."""
+        if client := self.clients.get(peer):
+            client.count += 1
+            client.attempts.pop((device, invoke), None)
+
+    def earlier(self, peer: Peer, device: int, invoke: int, request: bytes) -> Attempt | None:
+        client = self.clients.get(peer)
+        attempt = client and client.attempts.get((device, invoke))
+        if not client or not attempt or attempt.request != request:
+            return None
+        if attempt.answer and (client.count - attempt.count >= _ROUND or self._now() - attempt.seen > REMEMBER_FOR):
+            return None
+        attempt.seen = self._now()
+        return attempt
+
+    def begin(self, peer: Peer, device: int, invoke: int, request: bytes) -> Attempt:
+        if peer not in self.clients and len(self.clients) >= _MAX_PEERS:
+            del self.clients[next(iter(self.clients))]
+        client = self.clients.setdefault(peer, _Client())
+        client.count += 1
+        attempt = client.attempts[device, invoke] = Attempt(request, client.count, self._now())
+        return attempt
+
+    def tick(self) -> None:
+        oldest = self._now() - REMEMBER_FOR
+        for peer, client in list(self.clients.items()):
+            client.attempts = {key: it for key, it in client.attempts.items() if it.seen >= oldest or not it.answer}
+            if not client.attempts:
+                del self.clients[peer]

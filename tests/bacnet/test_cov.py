@@ -1,0 +1,194 @@
+import asyncio
+
+import pytest
+from bacpypes3 import apdu
+
+from bridge.bacnet import cov
+from bridge.core.reading import Quality
+from tests.bacnet.bench import (
+    ALARM_FAULT,
+    CLEAR,
+    DOOR,
+    IN_ALARM,
+    STATE,
+    STRANGER,
+    UNIT,
+    VOLTAGE,
+    WRITER,
+    many,
+    refusal,
+    running,
+    settle,
+)
+from tests.support.virtual_time import virtual
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
+@virtual
+async def test_a_subscriber_hears_the_state_at_once_then_each_change_of_value_or_flags(confirmed):
+    async with running() as bench:
+        await bench.ws.subscribe(UNIT, STATE, confirmed)
+        await settle()
+        for value, quality in ((0, Quality.GOOD), (2, Quality.GOOD), (None, Quality.OFFLINE)):
+            await bench.put("State", value, quality)
+        assert bench.ws.changes() == [(1, ALARM_FAULT), (1, CLEAR), (3, IN_ALARM), (3, ALARM_FAULT)]
+        assert bench.ws.datagrams[0][-3] == 0x20, "the acknowledgement comes first"
+        assert {(heard.device, heard.confirmed) for heard in bench.ws.heard} == {(UNIT, confirmed)}
+
+
+@virtual
+async def test_cov_increment_counts_from_the_last_value_told():
+    async with running() as bench:
+        await bench.put("Voltage", 230.0)
+        await bench.ws.write(UNIT, VOLTAGE, 1.0, "cov-increment")
+        await bench.ws.subscribe(UNIT, VOLTAGE)
+        for value in (230.5, 231.0, 230.25, 229.5):
+            await bench.put("Voltage", value)
+        assert [value for value, _ in bench.ws.changes()] == [230, 231, 229.5]
+        assert await refusal(bench.ws.write(UNIT, VOLTAGE, -1, "cov-increment")) == "property: value-out-of-range"
+
+
+def watch(it, prop, increment=None):
+    return apdu.SubscribeCOVPropertyRequest(
+        subscriberProcessIdentifier=2,
+        monitoredObjectIdentifier=it,
+        issueConfirmedNotifications=False,
+        lifetime=60,
+        monitoredPropertyIdentifier=prop,
+        covIncrement=increment,
+    )
+
+
+@virtual
+async def test_one_property_can_be_watched_with_an_increment_of_its_own():
+    async with running() as bench:
+        await bench.put("Voltage", 230.0)
+        await bench.ws.ask(UNIT, watch(VOLTAGE, "present-value", 5))
+        await bench.ws.ask(UNIT, watch(DOOR, "reliability"))
+        await bench.put("Voltage", 234.0)
+        await bench.put("Voltage", 235.0)
+        await bench.put("Door", None, Quality.NO_DATA)
+        assert bench.ws.changes(VOLTAGE) == [(230, CLEAR), (235, CLEAR)]
+        assert [str(value) for value, _ in bench.ws.changes(DOOR)] == ["communication-failure", "no-sensor"]
+        assert await refusal(bench.ws.ask(UNIT, watch(DOOR, "units"))) == "property: unknown-property"
+        assert "not-supported" in await refusal(bench.ws.subscribe(UNIT, f"device,{UNIT}"))
+
+
+@virtual
+async def test_subscriptions_are_listed_renewed_cancelled_and_run_out():
+    async with running() as bench:
+        ws = bench.ws
+
+        async def listed():
+            active = await ws.read(UNIT, f"device,{UNIT}", "active-cov-subscriptions")
+            assert all(one.recipient.recipient.address.macAddress.hex() == "c000020abac0" for one in active)
+            return {str(one.monitoredPropertyReference.objectIdentifier): one.timeRemaining for one in active}
+
+        await ws.subscribe(UNIT, DOOR, lifetime=10)
+        await ws.subscribe(UNIT, DOOR, lifetime=60)
+        await ws.subscribe(UNIT, VOLTAGE)
+        await asyncio.sleep(20.5)
+        assert await listed() == {DOOR: 40, VOLTAGE: 0}
+        assert [client.points for client in bench.core.status.clients()] == [2]
+        await asyncio.sleep(40)
+        for _ in range(2):
+            await ws.subscribe(UNIT, VOLTAGE, None)
+        ws.heard.clear()
+        await bench.put("Door", True)
+        await bench.put("Voltage", 1.0)
+        await asyncio.sleep(10)
+        assert (await listed(), ws.heard, bench.core.status.clients()) == ({}, [], [])
+
+
+async def subscribe_to_all(bench, address, count, confirmed):
+    """With nothing decoded, which is what takes the time. Returns the last value heard of each object."""
+    latest, remembered = {}, {}
+    station = bench.station(address)
+    station.remembers = False
+
+    def receive(datagram):
+        content = datagram[15:]
+        if content[0] == 0 and station.answering:
+            now = asyncio.get_running_loop().time()
+            answer, at = remembered.get(content[2], (None, -99))
+            if station.remembers and now - at < 6:
+                station.send(UNIT, answer)
+                return
+            remembered[content[2]] = bytes((0x20, content[2], content[3])), now
+            station.send(UNIT, remembered[content[2]][0])
+        if content[0] in (0, 0x10) and station.answering and content[-1] == 0x4F:
+            latest[content[-24:-20]] = content[-13:-9].hex()
+
+    station.receive = receive
+    for n in range(count):
+        station.send(UNIT, bytes((0, 5, n % 256, 5, 9, 1, 0x1C)) + (100 + n).to_bytes(4) + bytes((0x29, confirmed)), 4)
+        await asyncio.sleep(0.001)
+    return station, latest
+
+
+def change_all(bench, value):
+    points = [point for point in bench.core.points if not point.is_link]
+    bench.core.store.publish([(point, value, Quality.GOOD) for point in points], bench.core.clock.now())
+
+
+ONE, TWO = "3f800000", "40000000"
+
+
+@virtual
+async def test_2000_changes_at_once_reach_every_subscriber_and_a_dead_one_delays_nobody():
+    async with running(model=many(2000), devices=1) as bench:
+        dead, of_dead = await subscribe_to_all(bench, STRANGER, 2000, True)
+        living = [(await subscribe_to_all(bench, (WRITER[0], 1 + it), 2000, it))[1] for it in (False, True)]
+        await asyncio.sleep(10)
+        dead.answering = False
+        change_all(bench, 1.0)
+        await asyncio.sleep(2.5)
+        assert [list(latest.values()) for latest in living] == [[ONE] * 2000] * 2
+        before = len(bench.wire)
+        await asyncio.sleep(60)
+        assert len(bench.wire) - before < 100, "a silent subscriber is only probed"
+        change_all(bench, 2.0)
+        dead.answering = True
+        await asyncio.sleep(20)
+        assert list(of_dead.values()) == [TWO] * 2000
+
+
+@virtual
+async def test_a_client_that_takes_a_reused_invoke_id_for_a_retry_misses_nothing():
+    async with running(model=many(600), devices=1) as bench:
+        station, latest = await subscribe_to_all(bench, STRANGER, 600, True)
+        await asyncio.sleep(100)
+        station.remembers = True
+        change_all(bench, 1.0)
+        await asyncio.sleep(30)
+        assert list(latest.values()) == [ONE] * 600
+
+
+@virtual
+async def test_at_the_limit_a_silent_subscriber_makes_room_and_otherwise_the_new_one_is_refused():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cov, "MAX_SUBSCRIPTIONS", 2)
+        async with running() as bench:
+            other = bench.station(STRANGER)
+            for process in (1, 2):
+                await other.subscribe(UNIT, DOOR, True, process=process)
+            assert await refusal(bench.ws.subscribe(UNIT, DOOR)) == "resources: no-space-to-add-list-element"
+            assert "the limit is 2" in bench.core.status.troubles["BACnet subscriptions"]
+            await other.subscribe(UNIT, DOOR, True, process=2)
+            other.answering = False
+            await bench.put("Door", True)
+            await asyncio.sleep(15)
+            await bench.ws.subscribe(UNIT, DOOR)
+            assert [client.address for client in bench.core.status.clients()] == ["192.0.2.10:47808"]
+
+
+@virtual
+async def test_a_subscriber_that_is_silent_for_an_hour_is_forgotten():
+    async with running() as bench:
+        bench.ws.answering = False
+        await bench.ws.subscribe(UNIT, DOOR, True)
+        bench.ws.receive = lambda datagram: None
+        await asyncio.sleep(3500)
+        assert "not answering" in bench.core.status.clients()[0].name
+        await asyncio.sleep(200)
+        assert bench.core.status.clients() == []
