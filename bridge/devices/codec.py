@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable
 from datetime import UTC, datetime
 from fractions import Fraction
-from math import floor, isfinite, lcm
+from math import floor, lcm
 
 from bridge.core.model import PointType, ValueDef
 from bridge.core.reading import Quality, Value
@@ -14,6 +14,8 @@ from bridge.schema.binding import RegisterBinding
 
 GOOD = Quality.GOOD
 INVALID: Judged = (None, Quality.NO_DATA)
+LARGEST = 1e150
+"""No quantity is larger, and no scale can take a smaller one beyond what a float holds."""
 _SINGLE, _DOUBLE = struct.Struct(">f"), struct.Struct(">d")
 
 
@@ -70,7 +72,7 @@ class Codec:
         raw: float = pattern
         if self._kind == "float":
             raw = _float(data)
-            if not isfinite(raw):
+            if not abs(raw) < LARGEST:  # Nor is a NaN.
                 return INVALID
         elif self._kind == "bcd":
             if not (digits := f"{pattern:x}").isdigit():
@@ -91,7 +93,9 @@ class Codec:
             return value, GOOD if low <= value <= high else Quality.OVER_RANGE
 
         def whole(raw: float) -> Judged:
-            value = int(raw) * times + plus if over == 1 else round((raw * times + plus) / over)
+            value = round(raw * times + plus)
+            if not -(2**63) <= value < highest:
+                return INVALID
             return value, GOOD if low <= value <= high else Quality.OVER_RANGE
 
         def moment(raw: float) -> Judged:
@@ -106,7 +110,7 @@ class Codec:
         def truth(raw: float) -> Judged:
             return bool(raw) is not inverted, GOOD
 
-        inverted = self._binding.invert
+        inverted, highest = self._binding.invert, 2**63 if self._kind == "float" else 2**64
         return {
             PointType.FLOAT: number,
             PointType.INT: whole,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
+from math import floor, log10
 from typing import Any
 
 from bridge.core.device import Command, Device, Point
@@ -29,12 +30,13 @@ def readings(count: int, options: Mapping[str, Any]) -> dict[str, Judged]:
     if count > FULL_COUNT:
         return {}
     current = FULL_CURRENT * (count / FULL_COUNT)
-    results: dict[str, Judged] = {"LoopCurrent": (current, Quality.GOOD)}
+    results: dict[str, Judged] = {"LoopCurrent": (round(current, 3), Quality.GOOD)}
     if current < options["fault_below_ma"]:
         return results | {"Signal": (int(Signal.FAULT), Quality.GOOD)}
     over = current > options["over_range_above_ma"]
     at_4, at_20 = options["range"]
-    concentration = at_4 + (current - 4) / 16 * (at_20 - at_4)
+    # To a few times finer than one count. More digits would say nothing, and they go into the alarm's message.
+    concentration = round(at_4 + (current - 4) / 16 * (at_20 - at_4), 4 - floor(log10(abs(at_20 - at_4)))) + 0.0
     results["Signal"] = int(Signal.OVER_RANGE if over else Signal.NORMAL), Quality.GOOD
     results["Concentration"] = concentration, Quality.OVER_RANGE if over else Quality.GOOD
     for path, option in LEVELS.items():
@@ -52,13 +54,6 @@ class Como(ModbusAdapter):
             return [results.get(point.path, (None, Quality.SENSOR_FAULT)) for point in points]
 
         self.image.derive(points, [Want(REGISTER, Pace.ALARM)], judge)
-
-    def link_changed(self, online: bool, timeouts: int, errors: int) -> None:
-        link = self.core.status.links[self.name]
-        hint = " (every COMO leaves the factory at address 1)"
-        if self.address == 1 and link.cause.startswith("corrupt") and not link.cause.endswith(hint):
-            link.cause += hint
-        super().link_changed(online, timeouts, errors)
 
     def register_of(self, part: Point | Command) -> str:
         return f"{REGISTER}, where {FULL_COUNT} is {FULL_CURRENT} mA" if part.path in PATHS else ""

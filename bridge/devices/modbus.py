@@ -14,7 +14,7 @@ from bridge.devices.codec import Codec, DoesNotFit, printable
 from bridge.devices.confirming import Check, not_confirmed
 from bridge.devices.placement import Placement, key_of, limits_of
 from bridge.field import BusError, Corrupt, NoAnswer, Pace, Refused, Source, Span, Table, Turn, Want
-from bridge.schema.binding import ModbusBinding, Step
+from bridge.schema.binding import ModbusBinding, Step, usable_scale
 
 _PACES = {"alarm": Pace.ALARM, "measurement": Pace.MEASUREMENT, "setting": Pace.SETTING}
 
@@ -68,8 +68,8 @@ class ModbusAdapter(Adapter):
             for name, value in options.items():
                 if isinstance(value, Mapping):
                     places += [((name, number), own) for number, own in value.items()]
-                elif name in scales and not value:
-                    yield (*at, name), f"{name} is a scale, and cannot be 0"
+                elif name in scales and not usable_scale(value):
+                    yield (*at, name), f"{name} is a scale, and cannot be {value:g}"
 
     async def meet(self, turn: Turn) -> None:
         points = {number: self.device.points.get(name) for number, _, name in self.binding.device_id.filled()}
@@ -85,9 +85,9 @@ class ModbusAdapter(Adapter):
         for last_try in (False, True):
             try:
                 return await turn.identify(), Quality.NO_DATA
-            except Refused:
-                return {}, Quality.MISCONFIGURED
-            except (NoAnswer, Corrupt):
+            except (NoAnswer, Corrupt, Refused) as failure:
+                if isinstance(failure, Refused) and failure.lasting:
+                    return {}, Quality.MISCONFIGURED
                 # Some converters drop function 43. That must not keep a device that is there from being polled.
                 wants = self.image.wants()
                 if not wants:

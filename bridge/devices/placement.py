@@ -10,7 +10,7 @@ from bridge.core.reading import Quality
 from bridge.devices.codec import Codec
 from bridge.devices.judged import Judged
 from bridge.field import ReadLimits, Span, Table
-from bridge.schema.binding import ModbusBinding, RegisterBinding, ScaleRegister, Stretch
+from bridge.schema.binding import ModbusBinding, RegisterBinding, ScaleRegister, Stretch, usable_scale
 
 LARGEST_EXPONENT = 30
 _ONE = Fraction(1)
@@ -89,8 +89,9 @@ def _factor(register: ScaleRegister, data: bytes) -> Fraction | None:
         return None
     if register.means == "exponent":
         return Fraction(10) ** int(number) if number.is_integer() and abs(number) <= LARGEST_EXPONENT else None
-    factor = Fraction(str(number))
-    return 1 / factor if register.means == "divisor" and factor else factor
+    if not usable_scale(number):
+        return None
+    return Fraction(str(number)) ** (-1 if register.means == "divisor" else 1)
 
 
 def span_of(stretch: Stretch) -> Span:

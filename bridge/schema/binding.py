@@ -23,9 +23,13 @@ Bit = Annotated[Int, Field(ge=0, le=63)]
 AdapterName = Literal["deeter-ild", "deeter-lkc1500", "delphian-como", "isobase", "hwm-receiver"]
 
 
-def _not_zero(scale: float) -> float:
-    if not scale:
-        raise ValueError("cannot be 0")
+def usable_scale(scale: float) -> bool:
+    return 1e-30 <= abs(scale) <= 1e30
+
+
+def _scale(scale: float) -> float:
+    if not usable_scale(scale):
+        raise ValueError("cannot be 0, nor lie beyond 1e-30 or 1e30")
     return scale
 
 
@@ -77,9 +81,9 @@ class RegisterBinding(Section):
     """The lowest and the highest bit of a field."""
     invert: Bool = False
     """The bool is true when the device says 0."""
-    scale: Annotated[Float, AfterValidator(_not_zero)] = 1.0
+    scale: Annotated[Float, AfterValidator(_scale)] = 1.0
     """The value is the register times `scale`, plus `offset`."""
-    offset: Float = 0.0
+    offset: Annotated[Float, AfterValidator(lambda offset: offset and _scale(offset))] = 0.0
     scale_register: "ScaleRegister | None" = None
     """A further scale that the device holds."""
     scale_option: Name | None = None

@@ -1,0 +1,134 @@
+"""`fieldbridge receiver`."""
+
+import asyncio
+import re
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from bridge.core.refusal import Reason, Refusal
+from bridge.devices import hwm_setup
+from bridge.devices.hwm_setup import FORMATS, SPEEDS
+from bridge.field import BusError, Line, LineSettings
+from bridge.schema.line import port_name
+
+_SPEED = click.Choice([str(speed) for speed in SPEEDS])
+_FORMAT = click.Choice(FORMATS, case_sensitive=False)
+_ADDRESS = click.IntRange(1, 247)
+
+
+def _port(_context: click.Context, _parameter: click.Parameter, text: str) -> str:
+    try:
+        return port_name(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _unit_id(_context: click.Context, _parameter: click.Parameter, text: str) -> int:
+    if not re.fullmatch(r"(?i)(0x)?[0-9a-f]{1,4}", text.strip()):
+        raise click.BadParameter(f"must be up to four hexadecimal digits, such as 1001, not {text!r}")
+    return int(text, 16)
+
+
+def _line_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option("--port", required=True, callback=_port, help="A serial port, or tcp://host:port."),
+        click.option("--unit-id", required=True, callback=_unit_id, help="The receiver's own ID, in hexadecimal."),
+        click.option("--baud", type=_SPEED, default="4800", show_default=True, help="The receiver's speed now."),
+        click.option("--format", "framing", type=_FORMAT, default="8N1", show_default=True, help="Its format now."),
+        click.option("--timeout", type=click.FloatRange(0.01, 60), default=1.0, help="Seconds for one answer."),
+        click.option("--wait", type=click.FloatRange(0, 600), default=3.0, help="Seconds to look for it afterwards."),
+        click.option("--dry-run", is_flag=True, help="Say what would be sent, and open no port."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@click.group()
+def receiver() -> None:
+    """Set the address or the speed of an HWM receiver.
+
+    Both are broadcasts that name the receiver by its unit ID. Stop any gateway that uses the port first.
+    """
+
+
+@receiver.command("set-address")
+@_line_options
+@click.argument("address", type=_ADDRESS)
+def set_address(
+    port: str, unit_id: int, baud: str, framing: str, timeout: float, wait: float, dry_run: bool, address: int
+) -> None:
+    """Give a receiver the Modbus ADDRESS (function 66), and check that it answers there."""
+    settings = LineSettings(port, baud=int(baud), format=framing, timeout=timeout)
+    pdu = hwm_setup.set_address(unit_id, address)
+    _announce(settings, pdu, f"receiver {unit_id:04X} is to take the Modbus address {address}")
+
+    async def change() -> None:
+        async with Line(settings) as line:
+            # It would clash with the receiver, and its answers would pass for the receiver's.
+            if await hwm_setup.occupied(line, address):
+                raise Refusal(Reason.BUSY, f"A device already answers at address {address}. Nothing was changed.")
+            await line.broadcast(pdu)
+            if not await hwm_setup.answers(line, address, wait):
+                advice = f"Check the unit ID, the wiring, and that it is at {baud} {framing}."
+                raise Refusal(Reason.NOT_CONFIRMED, f"No receiver answers at address {address}. {advice}")
+        click.echo(f"The receiver answers at address {address}.")
+
+    if not dry_run:
+        _run(change())
+
+
+@receiver.command("set-speed")
+@_line_options
+@click.option("--address", type=_ADDRESS, required=True, help="Its Modbus address, at which it is checked.")
+@click.argument("new_baud", metavar="BAUD", type=_SPEED)
+@click.argument("new_framing", metavar="FORMAT", type=_FORMAT)
+def set_speed(
+    port: str, unit_id: int, baud: str, framing: str, timeout: float, wait: float, dry_run: bool,
+    address: int, new_baud: str, new_framing: str,
+) -> None:  # fmt: skip
+    """Set a receiver to BAUD and FORMAT (function 68), and check that it answers so.
+
+    BAUD is 2400, 4800, 9600 or 19200, and FORMAT 8N1, 8E1 or 8O1. The receiver uses them only while its switches SW3
+    and SW4 are both on.
+    """
+    before = LineSettings(port, baud=int(baud), format=framing, timeout=timeout)
+    pdu = hwm_setup.set_serial(unit_id, int(new_baud), new_framing)
+    new = f"{new_baud} {new_framing}"
+    _announce(before, pdu, f"receiver {unit_id:04X} is to change to {new}")
+
+    async def change() -> None:
+        async with Line(before) as line:
+            if not await hwm_setup.answers(line, address, timeout):
+                where = f"address {address} and {baud} {framing}"
+                raise Refusal(Reason.OFFLINE, f"No receiver answers at {where}. Nothing was changed.")
+            await line.broadcast(pdu)
+        if before.is_tcp:
+            click.echo(f"Set the device server to {new} now; looking for {wait:g} s (--wait).", err=True)
+        async with Line(replace(before, baud=int(new_baud), format=new_framing)) as line:
+            if not await hwm_setup.answers(line, address, wait):
+                advice = "Check the unit ID, and that the switches SW3 and SW4 are both on."
+                raise Refusal(Reason.NOT_CONFIRMED, f"The receiver does not answer at {new}. {advice}")
+        if before.is_tcp:
+            click.echo(
+                f"The receiver answers at the device server's setting. If that is not {new}, it has not changed."
+            )
+        else:
+            click.echo(f"The receiver answers at {new}. Put that in the site file.")
+
+    if not dry_run:
+        _run(change())
+
+
+def _announce(settings: LineSettings, pdu: bytes, what: str) -> None:
+    click.echo(f"On {settings.port} at {settings.baud} {settings.format}, {what}: 00 {pdu.hex(' ').upper()}")
+
+
+def _run(change: Coroutine[Any, Any, None]) -> None:
+    try:
+        asyncio.run(change)
+    except BusError as failure:
+        raise Refusal(Reason.OFFLINE, str(failure)) from None
