@@ -44,7 +44,7 @@ UNITS: tuple[tuple[str, str, str | None, int | None, str], ...] = (
     ("°C", "degree Celsius", "CEL", 62, "degC C celsius degreesC degreesCelsius oC"),
     ("°F", "degree Fahrenheit", "FAH", 64, "degF F fahrenheit degreesF degreesFahrenheit"),
     ("K", "kelvin", "KEL", 63, "°K degK"),
-    ("°", "degree", "DD", 90, "deg"),
+    ("°", "degree", "DD", 90, "deg decimaldegrees"),
     ("%", "percent", "P1", 98, "pct"),
     ("%RH", "percent relative humidity", "P1", 29, "RH %rF"),
     ("%LEL", "percent of the lower explosive limit", "P1", 98, "LEL"),

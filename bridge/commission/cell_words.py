@@ -1,0 +1,146 @@
+"""What the cells of a list say in words: tables, access, states, units and ranges."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from bridge.commission.numerals import number_in
+from bridge.commission.sheets import folded
+from bridge.core.units import unit_named
+
+BIT_TABLES = ("coil", "discrete")
+
+_NOTHING = re.compile(r"[-_/.]*|n/?\.?a\.?|none|null|no units?")
+_RESERVED = re.compile(r"\W*(reserved|reserviert|réservé|spare|unused|not used|not in use|nicht belegt|pad)\b[\W\d]*")
+_TABLE_WORDS = (
+    ("discrete", r"discrete(?! out)|input (status|bit|contact)|digital input|^di$|^1x+$"),
+    ("coil", r"coil|(discrete|digital) output|^do$|^co$|^0x+$"),
+    ("holding", r"holding|^hr$|^hold$|^4x+$|halteregister"),
+    ("input", r"(?<!discrete )(?<!digital )input(?! (status|bit|contact))|^ir$|^3x+$|eingangsregister"),
+)
+_READS = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
+_WRITES = {5: "coil", 15: "coil", 6: "holding", 16: "holding", 22: "holding", 23: "holding"}
+_YES = ("yes", "y", "true", "1", "1.0", "x", "+", "ja", "j", "wahr", "oui", "vrai", "✓", "✔")
+_NO = ("no", "n", "false", "0", "0.0", "-", "nein", "falsch", "non", "faux")
+_ACCESS = {
+    "read": "r ro read readonly rd l lesen nurlesen",
+    "write": "rw wr readwrite readandwrite readorwrite writeread readwritable writable writeable rdwr lesenschreiben",
+    "write-only": "w wo write writeonly schreiben",
+}
+_STATE_NUMBER = r"(0x[0-9a-f]{1,8}|-?\d{1,10})(?:-(\d{1,10}))?"
+
+
+def says_nothing(text: str) -> bool:
+    return not text or (len(text) < 10 and _NOTHING.fullmatch(folded(text)) is not None)
+
+
+@lru_cache(maxsize=256)
+def is_reserved(text: str) -> bool:
+    word = folded(text[:60]).replace("_", " ")
+    return _RESERVED.fullmatch(re.sub(r"(?<=\D)(?=\d)| for future.*", " ", word)) is not None
+
+
+def yes_or_no(text: str) -> bool | None:
+    word = folded(text).rstrip(".")
+    return True if word in _YES else False if word in _NO else None
+
+
+class Functions(NamedTuple):
+    tables: tuple[str, ...]
+    """Those in which the value can be read."""
+    writes: frozenset[int] = frozenset()
+
+
+@lru_cache(maxsize=256)
+def functions_in(text: str) -> Functions | None:
+    """From a table's name, or from function codes: `Holding register`, `FC04`, `3, 6, 16`."""
+    word = folded(text[:80]).replace("_", " ").rstrip(".")
+    if named := tuple(table for table, pattern in _TABLE_WORDS if re.search(pattern, word)):
+        return Functions(named)
+    parts = re.findall(r"0x[0-9a-f]+|[0-9][0-9a-f]?h|\d+|[^\W\d]+", re.sub(r"\.0\b", "", word))
+    parts = [part for part in parts if part not in ("fc", "f", "function", "or", "and", "r", "w", "read", "write")]
+    if not parts or not all(part[0] in "0123456789" for part in parts):
+        return None
+    codes = {int(part) if part.isdecimal() else int(part.rstrip("h"), 16) for part in parts}
+    codes = {16 if code == 10 else code for code in codes}  # There is no function ten; it is 10 hex.
+    if not codes <= _READS.keys() | _WRITES.keys():
+        return None
+    writes = frozenset(codes & _WRITES.keys())
+    tables = [_WRITES[code] for code in sorted(writes)] + [_READS[code] for code in sorted(codes - writes)]
+    return Functions(tuple(dict.fromkeys(tables)), writes)
+
+
+def table_in_heading(text: str) -> str | None:
+    """A title such as "Input registers (function 4)". A mere "Digital inputs" may be terminals, not a table."""
+    found = set(re.findall(r"\b(holding|input(?= reg)|coil(?=s\b| status)|discrete(?= input))", folded(text[:200])))
+    return found.pop() if len(found) == 1 else None
+
+
+@lru_cache(maxsize=256)
+def access_in(text: str) -> str | None:
+    word = re.sub(r"[\W_]", "", folded(text))
+    return next((access for access, words in _ACCESS.items() if word in words.split()), None)
+
+
+@lru_cache(maxsize=256)
+def states_in(text: str) -> dict[int, str]:
+    """From `0=Off;1=On` or `0: Off, 1: On`. Empty unless the whole text is such a list."""
+    text = text.strip("{}")
+    for sign in ("=+>?", ":", "[-–](?= ?[^\\W\\d])"):
+        # Spaces alone part two states only where nothing else does: "1=Error 1: stopped; 2=..." has two.
+        for parting in (r"[;,|\n/]\s*", r"[;,|\s/]\s*"):
+            _, *found = pieces = re.split(rf"(?i)(?:^|{parting}){_STATE_NUMBER}\s*{sign}\s*", text)
+            names = [" ".join(name.split()).strip(";,| \"'") for name in found[2::3]]
+            if pieces[0] or len(names) < 2 or not all(names):
+                continue
+            states: dict[int, str] = {}
+            for first, last, name in zip(found[0::3], found[1::3], names, strict=True):
+                number = int(first, 16) if "x" in first.lower() else int(first)
+                if not 0 <= int(last or number) - number <= 32:
+                    return {}
+                for each in range(number, int(last or number) + 1):
+                    states[each] = f"{states[each]} / {name}" if states.get(each, name) != name else name
+            return states
+    return {}
+
+
+class UnitCell(NamedTuple):
+    unit: str = ""
+    step: Fraction | None = None
+    """What one count is worth, from `0.1 V` or `V/10`."""
+    factor: Fraction | None = None
+    """From `V x10`, which does not say whether the register or the value is the larger."""
+    prose: bool = False
+    """The cell is a remark, not a unit."""
+
+
+def unit_in(text: str, mark: str | None) -> UnitCell:
+    if says_nothing(text) or text == "1" or re.fullmatch(r"enum\w*|bool\w*|bit\w*|count|text|string", folded(text)):
+        return UnitCell()
+    if symbol := _symbol(text):
+        return UnitCell(symbol)
+    found = re.fullmatch(r"(1/)?(0[.,]0*[125]|10+) ?([^\d\s/.,=].{0,15})", text)
+    if found and (symbol := _symbol(found[3])) and (step := number_in(found[2], mark)):
+        return UnitCell(symbol, step=1 / step if found[1] else step)
+    found = re.fullmatch(r"(.{1,15}?) ?\(?([x×*/]) ?(0[.,]0*1|10+)\)?", text)
+    if found and (symbol := _symbol(found[1])) and (step := number_in(found[3], mark)):
+        return UnitCell(symbol, step=1 / step) if found[2] == "/" else UnitCell(symbol, factor=step)
+    prose = len(text) > 16 or text.count(" ") > 1 or "=" in text
+    return UnitCell(prose=True) if prose else UnitCell(" ".join(text.split()))
+
+
+@lru_cache(maxsize=256)
+def _symbol(text: str) -> str:
+    for spelling in (text, re.sub(r"(?i)^[ad]c\b|\b([ad]c|rms)$", "", text)):
+        if spelling.strip() and (unit := unit_named(spelling[:60])).name:
+            return unit.symbol
+    return ""
+
+
+def range_in(text: str, mark: str | None) -> tuple[Fraction, Fraction] | None:
+    word = folded(text[:80]).replace("(-)", "-").strip("[]")
+    end = r"([+-]? ?(?:0x[0-9a-f]+|\d+(?:[.,]\d+)*))"
+    found = re.fullmatch(rf"{end} ?(?:to|through|bis|\.\.+|~|-|;) ?{end} ?[^\d\s(]{{0,6}}(?: ?\(.*\))?", word)
+    low, high = (number_in(part.strip(), mark) for part in found.groups()) if found else (None, None)
+    return None if low is None or high is None else (min(low, high), max(low, high))

@@ -1,0 +1,162 @@
+"""Which column of a list holds what, by its name and by what is in it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+
+from bridge.commission.cell_words import access_in, functions_in, says_nothing, yes_or_no
+from bridge.commission.data_types import data_type_in
+from bridge.commission.numerals import address_in, is_bare_hex
+from bridge.commission.sheets import MAX_COLUMNS, ListError, Row, folded
+from bridge.schema.problems import hint, quoted
+
+# Without spaces or signs, the likeliest first. A name in two roles goes to the first that its cells fit.
+_NAMES = {
+    "address": "pduaddress protocoladdress address registeraddress modbusaddress pointaddress startaddress "
+    "startingaddress addressdec decaddress decimaladdress addr adr adresse registeradresse dirección indirizzo "
+    "register modbusregister startregister registernumber registerno regno reg regaddr regaddress registers "
+    "holdingregister inputregister addresshex hexaddress registerhex addressoffset registeroffset start dec hex offset",
+    "type": "datatype nativetype dataformat format type valuetype datentyp typ tipo encoding registertype",
+    "table": "table registertype regtype functioncode functioncodes function fc readfunction readfc modbusfunction "
+    "funktionscode objecttype modbustype inputtype area memoryarea type typ",
+    "write-function": "writefunction writefunctioncode writefc",
+    "access": "access rw readwrite writable writeable writeenable write accesstype accessmode zugriff accès "
+    "permission permissions rorw attribute mode type",
+    "read-only": "readonly ro",
+    "name": "name volttronpointname pointname datapointname registername parametername signalname tagname "
+    "variablename tag point datapoint parameter signal variable label bezeichnung nom nombre item symbol",
+    "description": "description desc beschreibung descripción descrizione meaning designation definition content",
+    "notes": "notes note remarks remark comments comment bemerkung kommentar details",
+    "unit": "unit units uom engineeringunits unitofmeasure unitofmeasurement einheit unité unidad",
+    "scale": "multiplier resolution divisor divider divideby multiplyby teiler multiplikator auflösung scale "
+    "scalefactor scaling scalingfactor factor faktor skalierung gain sf coefficient ratio weight échelle",
+    "decimals": "decimals decimalplaces nachkommastellen",
+    "offset": "offset valueoffset bias",
+    "formula": "formula formel conversion",
+    "length": "registercount numberofregisters noofregisters registers words wordcount length len size count "
+    "quantity qty bytes länge anzahl",
+    "bit": "bit bits bitnumber bitno bitposition bitindex bitoffset",
+    "word-order": "wordorder wordswap swapwords registerorder swap",
+    "byte-order": "byteorder endian endianness endianess order",
+    "states": "states enum enumeration enumvalues values statetext options valuemap werte",
+    "range": "range valuerange settingrange datarange limits bereich wertebereich",
+    "min": "min minimum minvalue minimumvalue lowlimit lowerlimit",
+    "max": "max maximum maxvalue maximumvalue highlimit upperlimit",
+    "invalid": "invalid invalidvalue nan nanvalue notavailable notimplemented",
+}
+ROLES = tuple(_NAMES)
+_RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()}
+# Words that tell the role within a longer name: dbus-unit, Modbus start address.
+_WITHIN = {
+    "address": r"^(?!.*\b(slave|device|unit|server|ip|end|last|bit)\b).*\b(address|addr|adresse|register)\b",
+    "type": r"\b(type|format)$",
+    "table": r"\bfunction\b",
+    "access": r"\b(access|r w|writable)\b",
+    "name": r"\b(name|parameter)$",
+    "description": r"\bdescription\b",
+    "unit": r"\bunits?$",
+    "scale": r"\b(scal(e|ing)|factor|multiplier|divisor|resolution)\b",
+    "length": r"\b(length|size|number of (reg|word|byte)\w*)\b",
+    "range": r"\brange$",
+}
+_LOOSE = 1000
+_SAMPLE = 300
+
+
+def _is_address(cell: str) -> bool:
+    return address_in(cell) is not None or is_bare_hex(cell)
+
+
+_FITS: dict[str, Callable[[str], object]] = {
+    "address": _is_address,
+    "type": data_type_in,
+    "table": functions_in,
+    "access": lambda cell: access_in(cell) or yes_or_no(cell) is not None,
+    "length": lambda cell: cell[0].isdigit(),
+}
+_UNMISTAKABLE: dict[str, Callable[[str], object]] = {
+    "type": lambda cell: re.search(r"(?i)^[<>!]|16|32|64|float", cell) and data_type_in(cell),
+    "table": lambda cell: re.fullmatch(r"(?i)(holding|input.?reg|coil|discrete).{0,10}|fc ?0?[1-4]", cell),
+}
+
+
+@lru_cache(maxsize=4096)
+def _ranks(title: str) -> dict[str, int]:
+    """Each role that a column of this name may have, and how well the name fits it; 0 is best."""
+    whole = folded(title) if len(title) <= 80 else ""
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", whole)))
+    spellings = (re.sub(r"[\W_]", "", whole), words.replace(" ", ""))
+    found = {role: _LOOSE for role, pattern in _WITHIN.items() if re.search(pattern, words)}
+    for role, ranks in _RANKS.items():
+        if known := [ranks[spelling] for spelling in spellings if spelling in ranks]:
+            found[role] = known[0]
+    return found
+
+
+def names_known(cells: Sequence[str]) -> int:
+    return sum(any(rank < _LOOSE for rank in _ranks(cell.strip()).values()) for cell in cells[:MAX_COLUMNS])
+
+
+def is_header(row: Row, given: Mapping[str, str], least: int = 2) -> bool:
+    """Whether it names an address column, and `least` columns in all."""
+    if any(cell[:1].isdigit() and _is_address(cell) for cell in row.cells):
+        return False
+    named = {folded(title) for title in given.values()}
+    titles = {folded(cell) for cell in row.cells if cell}
+    if folded(given.get("address", "")) in titles:
+        return len(titles) > 1
+    if "address" not in given and not any("address" in _ranks(title) for title in titles):
+        return False
+    return sum(bool(title in named or _ranks(title)) for title in titles) >= least
+
+
+def column_named(text: str, header: Row, flag: str) -> int:
+    """By its name, else by its letter or its number from 1."""
+    titles = [folded(cell) for cell in header.cells]
+    if folded(text) in titles:
+        return titles.index(folded(text))
+    column = -1
+    if text.isdecimal() and len(text) < 4:
+        column = int(text) - 1
+    elif re.fullmatch("[A-Z]{1,2}", text):
+        column = sum(26**place * (ord(letter) - 64) for place, letter in enumerate(text[::-1])) - 1
+    if not 0 <= column < (len(titles) or MAX_COLUMNS):
+        raise ListError(f"{flag}: there is no column {quoted(text)}{hint(text, filter(None, header.cells))}")
+    return column
+
+
+def find_columns(header: Row, rows: Sequence[Row], given: Mapping[str, str]) -> dict[str, int]:
+    """By role. A role that is given as empty has no column."""
+    found = {role: column_named(text, header, f"--column {role}") for role, text in given.items() if text}
+    sample = rows[:: len(rows) // _SAMPLE + 1]
+    cells = [[cell for row in sample if not says_nothing(cell := row.cell(at))] for at in range(len(header.cells))]
+
+    def share(column: int, test: Callable[[str], object]) -> float:
+        return sum(bool(test(cell)) for cell in cells[column]) / (len(cells[column]) or 1)
+
+    def fits(role: str, rank: int, column: int) -> bool:
+        if role == "name":
+            return bool(cells[column]) and (rank < _LOOSE or 2 * len(set(cells[column])) > len(cells[column]))
+        return share(column, _FITS[role]) >= 0.4 if role in _FITS else bool(cells[column]) or rank < _LOOSE
+
+    def assign(role: str, columns: list[int]) -> None:
+        free = [column for column in columns if column not in found.values()]
+        if free and role not in found and role not in given:
+            found[role] = free[0]
+
+    named = {
+        role: sorted((_ranks(title)[role], at) for at, title in enumerate(header.cells) if role in _ranks(title))
+        for role in ROLES
+    }
+    for loosest in (_LOOSE - 1, _LOOSE):
+        for role in ROLES:
+            # The address comes before all, however it is named: else a column Offset would be taken for it.
+            ranked = [(rank, at) for rank, at in named[role] if rank <= loosest or role == "address"]
+            ranked.sort(key=lambda pair: role == "address" and folded(header.cells[pair[1]]) in ("offset", "registers"))
+            assign(role, [at for rank, at in ranked if fits(role, rank, at)])
+    for role, test in _UNMISTAKABLE.items():
+        assign(role, [at for at in range(len(cells)) if share(at, test) >= 0.4])
+    # A column of types or tables that nobody knows must stop its rows, rather than be passed over.
+    for role in ("type", "table", "access"):
+        assign(role, [at for rank, at in named[role] if rank < 5 and cells[at]])
+    return found

@@ -1,0 +1,241 @@
+"""Where one row's value lives on the wire."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from bridge.commission.cell_words import BIT_TABLES, Functions, functions_in, says_nothing, yes_or_no
+from bridge.commission.choices import Choices, OpenQuestionError, UnusableRowError
+from bridge.commission.conventions import Conventions
+from bridge.commission.data_types import BIG, SWAPPED, DataType, Orders, data_type_in, orders_in
+from bridge.commission.listing import Block
+from bridge.commission.numerals import MODICON_TABLES, Address, address_in, number_in
+from bridge.commission.sheets import Row, folded
+from bridge.schema.problems import quoted
+
+
+@dataclass
+class RowReading:
+    """A row being read. What it has to ask or to remark counts only if it gives a point in the end."""
+
+    block: Block
+    row: Row
+    heading: str | None
+    rules: Conventions
+    choices: Choices
+    questions: list[tuple[str, str]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def cell(self, role: str) -> str:
+        text = self.block.cell(self.row, role)
+        return "" if says_nothing(text) else text
+
+    def ask(self, flag: str, why: str) -> None:
+        self.questions.append((flag, why))
+
+    def number(self, role: str, text: str | None = None) -> Fraction | None:
+        """None for an empty cell."""
+        if not (text := self.cell(role) if text is None else text):
+            return None
+        try:
+            found = number_in(text, self.rules.mark)
+        except OpenQuestionError as question:
+            self.ask(question.flag, f"the {role} {question.why}")
+            return Fraction(re.sub(r"\D", "", folded(text)))
+        if found is None:
+            raise UnusableRowError(f"its {role}, {quoted(self.cell(role))}, is not a number")
+        return found
+
+
+@dataclass(frozen=True)
+class Location:
+    table: str
+    address: int
+    kind: str
+    count: int
+    bits: tuple[int, int] | None = None
+    words: str = "big"
+    bytes: str = "big"
+    writes: frozenset[int] = frozenset()
+    """The write functions that the list gives."""
+
+    def keys(self) -> dict[str, str | list[str]]:
+        """As a binding has them, without those that are defaults."""
+        keys: dict[str, str | list[str]] = {"table": self.table, "address": str(self.address)}
+        if self.kind == "string":
+            keys |= {"format": "string", "length": str(self.count)}
+        elif self.table not in BIT_TABLES:
+            keys["format"] = f"{'uint' if self.kind == 'bool' else self.kind}{16 * self.count}"
+        if self.bits:
+            low, high = map(str, self.bits)
+            keys |= {"bit": low} if low == high else {"bits": [low, high]}
+        orders = {"word_order": self.words, "byte_order": self.bytes}
+        return keys | {key: order for key, order in orders.items() if order == "little"}
+
+
+def listed_address(reading: RowReading) -> Address:
+    text, rules = reading.cell("address"), reading.rules
+    try:
+        address = address_in(text, rules.hexadecimal, rules.mark)
+    except OpenQuestionError as question:
+        reading.ask(question.flag, f"the address {question.why}")
+        address = Address(int(re.sub(r"\D", "", folded(text))[:5]), 5)
+    if address is None:
+        shown = quoted(" ".join(filter(None, reading.row.cells)))
+        raise UnusableRowError(f"{quoted(text)} is not an address" if text else f"it has no address: {shown}")
+    return address if rules.dotted_bits or "bit" in folded(text) else address._replace(bit=None)
+
+
+def locate(reading: RowReading, listed: Address) -> Location:
+    text = reading.cell("type")
+    kind = data_type_in(text) if text else None
+    if text and not kind:
+        raise UnusableRowError(f"the type {quoted(text)} is not known; write it as uint16, int32, float32 or the like")
+    bits = _bits(reading, listed)
+    said = _functions(reading, "table")
+    table, address = _place(reading, listed, said.tables, None if kind is None else kind.kind == "bool" and not bits)
+    writes = said.writes | _functions(reading, "write-function").writes
+    if table in BIT_TABLES:
+        if bits not in (None, (0, 0)) or (kind and (kind.kind in ("float", "string") or (kind.bits or 0) > 16)):
+            raise UnusableRowError(f"the {table} table holds single bits, not {quoted(text) if kind else 'registers'}")
+        if (listed.count or 1) > 1:
+            raise UnusableRowError(f"it spans {listed.count} addresses; give each a row")
+        return Location(table, address, "bool", 1, writes=writes)
+    if kind is None:
+        if "type" in reading.block.columns and not bits:
+            raise UnusableRowError("it has no type")
+        if not bits:
+            reading.notes.append("no column gives the types, so registers are taken as uint16")
+        kind = DataType("uint", 16 if not bits or bits[1] < 16 else 32)
+    if kind.misspelt:
+        reading.remarks.append(f"the type {quoted(text)} is taken as {kind.kind}{kind.bits}")
+    count = _string_count(reading, kind, listed) if kind.kind == "string" else _count(reading, kind, listed, bits)
+    if kind.bits == 8 and not bits:
+        bits = (0, 7)
+        reading.remarks.append("an 8-bit value is taken from the low byte of its register")
+    return Location(table, address, kind.kind, count, bits, *_orders(reading, kind, count), writes)
+
+
+def _functions(reading: RowReading, role: str) -> Functions:
+    text = reading.cell(role)
+    found = functions_in(text) if text else Functions(())
+    if found is None:
+        raise UnusableRowError(f"{quoted(text)} is neither a table nor a function code")
+    return found
+
+
+def _bits(reading: RowReading, listed: Address) -> tuple[int, int] | None:
+    if not (text := reading.cell("bit")):
+        return None if listed.bit is None else (listed.bit, listed.bit)
+    found = re.fullmatch(r"(?:bits? ?|b)?(\d{1,2})(?:\.0|(?: ?(?:-|\.\.+|:|to) ?)b?(\d{1,2}))?", folded(text))
+    if not found:
+        raise UnusableRowError(f"{quoted(text)} is not a bit, such as 3, or a run of bits, such as 8-15")
+    low, high = sorted((int(found[1]), int(found[2] or found[1])))
+    return low, high
+
+
+def _place(reading: RowReading, listed: Address, tables: tuple[str, ...], is_bit: bool | None) -> tuple[str, int]:
+    """`is_bit` is None for a row without a type."""
+    base, number, prefixed = reading.rules.base, listed.number, listed.table
+    text = quoted(reading.cell("address"))
+    if not prefixed and base == "modicon":
+        prefixed, number = MODICON_TABLES.get(str(number // 10000)), number % 10000
+        if not prefixed or not listed.width or (prefixed == "coil" and is_bit is False and "coil" not in tables):
+            raise UnusableRowError(f"{text} is not a Modicon address, such as 30001 or 40001")
+    address = number - (base != "0" or bool(listed.table and number and reading.choices.address_base != "0"))
+    if not 0 <= address <= 65535:
+        raise UnusableRowError(f"the address {text} is outside 0 to 65535")
+    if prefixed and tables and prefixed not in tables:
+        raise UnusableRowError(f"its address {text} is in the {prefixed} table, but it says {tables[0]}")
+    if prefixed:
+        return prefixed, address
+    given = reading.choices.tables
+    if tables:
+        return next((table for table in given if table in tables), tables[0]), address
+    if reading.heading and (is_bit is not False or reading.heading not in BIT_TABLES):
+        reading.notes.append(f"rows below a heading that names the {reading.heading} table are taken to be in it")
+        return reading.heading, address
+    if is_bit is None:
+        is_bit = bool(given) and all(table in BIT_TABLES for table in given)
+    if fitting := [table for table in given if (table in BIT_TABLES) == is_bit]:
+        return fitting[0], address
+    if "table" in reading.block.columns:
+        raise UnusableRowError("it names no table, though other rows do; --table gives one to such rows")
+    what, usual, other = ("bits", "coil", "discrete") if is_bit else ("registers", "holding", "input")
+    reading.notes.append(f"warning: the list names no table, so {what} are taken as {usual}; else give --table {other}")
+    return usual, address
+
+
+def _length(reading: RowReading) -> int | None:
+    text = reading.cell("length")
+    length = reading.number("length", re.sub(r"(?i) ?(reg\w*|words?|bytes?)$", "", text))
+    if length is not None and (length.denominator != 1 or length < 1):
+        raise UnusableRowError(f"its length, {quoted(text)}, is not a whole number from 1 up")
+    return None if length is None else int(length)
+
+
+def _in_bytes(reading: RowReading) -> bool | None:
+    word = folded(reading.cell("length"))
+    return "byte" in word if re.search("byte|reg|word", word) else reading.rules.lengths_in_bytes
+
+
+def _count(reading: RowReading, kind: DataType, listed: Address, bits: tuple[int, int] | None) -> int:
+    length, in_bytes, usual = _length(reading), _in_bytes(reading), 2 if kind.kind == "float" else 1
+    if length and in_bytes is None and not kind.bits and not listed.count:
+        if (kind.kind, length) not in (("float", 2), ("float", 8)):
+            raise UnusableRowError(f"its length, {length}, may be in bytes or registers; write the type with its size")
+        in_bytes = length == 8
+    stated = listed.count or (length and ((length + 1) // 2 if in_bytes else length))
+    if kind.kind == "bool":
+        return 2 if bits and bits[1] > 15 else 1
+    count = (kind.bits + 8) // 16 if kind.bits else stated or usual
+    if (stated and stated != count) or count not in ((2, 4) if kind.kind == "float" else (1, 2, 3, 4)):
+        what = quoted(reading.cell("type")) if reading.cell("type") else "a value without a type"
+        raise UnusableRowError(f"it spans {stated} register{'s' * (stated != 1)}, which does not fit {what}")
+    return count
+
+
+def _string_count(reading: RowReading, kind: DataType, listed: Address) -> int:
+    length, in_bytes = _length(reading), _in_bytes(reading)
+    if listed.count:
+        return listed.count
+    if length and in_bytes is not None:
+        return (length + 1) // 2 if in_bytes else length
+    if not (size := kind.size or length):
+        raise UnusableRowError("it is a string without a length")
+    if said := re.search(r"(\d{1,3}) characters", folded(reading.cell("range"))):
+        settled = {size: "characters", 2 * size: "registers"}.get(int(said[1]))
+    else:
+        settled = None
+    if not (counts := kind.size_in or settled or reading.rules.string_length):
+        reading.ask("--string-length registers|characters", f"a string's length, {size}, may count either")
+    return size if counts == "registers" else (size + 1) // 2
+
+
+def _orders(reading: RowReading, kind: DataType, count: int) -> tuple[str, str]:
+    said, choices = kind.orders, reading.choices
+    for role in ("byte-order", "word-order"):
+        if text := reading.cell(role):
+            found = _order_cell(text, role, reading.block.title(role))
+            both = role == "word-order" and reading.cell("byte-order") and said.bytes != "big"
+            said = Orders(found.words, "little") if both else found
+    many = count > 1 and kind.kind != "string"
+    if many and not (said.words or choices.word_order):
+        reading.ask("--word-order big|little", f"its value takes {count} registers, and the high word may be either")
+    if many and said.words and choices.word_order not in (None, said.words):
+        reading.notes.append(f"warning: where the list says that the word order is {said.words}, the list is followed")
+    if said.bytes == "open" and not choices.byte_order:
+        reading.ask("--byte-order big|little", '"little-endian" may swap the words alone (big), or every byte (little)')
+    words = (said.words or choices.word_order or "big") if many else "big"
+    return words, "little" if said.bytes == "little" else choices.byte_order or "big"
+
+
+def _order_cell(text: str, role: str, title: str) -> Orders:
+    if "swap" in folded(title):
+        swaps = {"word": SWAPPED, "byte": Orders("big", "little"), "word_byte": Orders("little", "little")}
+        if (swapped := yes_or_no(text)) is not None or folded(text) in swaps:
+            return swaps.get(folded(text), SWAPPED if swapped else BIG)
+    if not (found := orders_in(text)):
+        raise UnusableRowError(f"{quoted(text)} is not an order, such as big, little or CDAB")
+    return SWAPPED if role == "word-order" and found.bytes == "open" else found

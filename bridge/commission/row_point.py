@@ -1,0 +1,203 @@
+"""What one row's value means: its scale, unit, states, range and access."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from math import log10
+from typing import Any
+
+from bridge.commission.cell_words import UnitCell, access_in, is_reserved, range_in, states_in, unit_in, yes_or_no
+from bridge.commission.choices import OpenQuestionError, Place, UnusableRowError
+from bridge.commission.numerals import number_in, written
+from bridge.commission.row_binding import Location, RowReading, listed_address, locate
+from bridge.commission.sheets import folded
+from bridge.schema.problems import quoted
+
+SCALE_FLAG = "--scale multiply|divide"
+_LONGEST_TEXT = 1000
+_ONE = Fraction(1)
+
+
+@dataclass(eq=False)
+class Entry:
+    """A point as the list has it. Its keys and values are text, as in a model file."""
+
+    place: Place
+    title: str
+    location: Location
+    point: dict[str, Any]
+    binding: dict[str, Any]
+    scaled_by: str = ""
+    """The title of the row that holds its scale, as a power of ten."""
+
+
+def entry_from(reading: RowReading) -> Entry:
+    block, row = reading.block, reading.row
+    title = one_line(reading.cell("name") or reading.cell("description"))
+    if any(map(is_reserved, (title, reading.cell("type")) if title else row.cells)):
+        raise UnusableRowError("it is reserved")
+    if row.cells[0].startswith(("# ", "//")) or re.match(r"#[^\W\d]", row.cells[0]):
+        raise UnusableRowError(f"it is a comment: {quoted(row.cells[0])}")
+    listed = listed_address(reading)
+    if block.sheet.separator and 0 < len(block.header.cells) < len(row.cells) and not _harmless_excess(reading):
+        raise UnusableRowError(f"it has more cells than the header; quote those that hold {block.sheet.separator!r}")
+    location = locate(reading, listed)
+    if (formula := reading.cell("formula")) not in ("", "x"):
+        raise UnusableRowError(f"its formula, {quoted(formula)}, cannot be imported; give a scale and an offset")
+    entry = Entry(block.place(row), title, location, {}, location.keys())
+    asides = _meaning(reading, entry)
+    if _writable(reading, entry):
+        entry.point["access"] = "write"
+    _describe(reading, entry, asides)
+    return entry
+
+
+def one_line(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1].rstrip() + "…"
+
+
+def _harmless_excess(reading: RowReading) -> bool:
+    """A separator in a last column of prose shifts nothing, unless it came from a decimal comma further left."""
+    block, cells = reading.block, reading.row.cells
+    last = len(block.header.cells) - 1
+    prose = last in (block.columns.get(role) for role in ("description", "notes"))
+    return prose and " " in cells[last] and not any(map(str.isdecimal, cells[last:]))
+
+
+def _meaning(reading: RowReading, entry: Entry) -> list[str]:
+    """Fills in the type and what goes with it. Returns the cells that say more than a model can."""
+    location, point = entry.location, entry.point
+    if location.kind == "string":
+        point["type"] = "string"
+        return []
+    is_bool = location.kind == "bool" or (location.bits is not None and location.bits[0] == location.bits[1])
+    unit = unit_in(reading.cell("unit"), reading.rules.mark)
+    scale, offset = (_ONE, 0) if is_bool else (_scale(reading, entry, unit), reading.number("offset") or 0)
+    plain = (scale, offset) == (1, 0) and location.kind != "float" and not entry.scaled_by
+    source, states = _states(reading, is_bool, bool(unit.unit)) if plain else ("", {})
+    if is_bool or states:
+        point["type"] = "bool" if is_bool else "enum"
+        if states:
+            point["states"] = {(("false", "true")[n] if is_bool else str(n)): one_line(states[n]) for n in states}
+    else:
+        whole = location.kind != "float" and scale.denominator == 1 and offset == int(offset) and not entry.scaled_by
+        point["type"] = "int" if whole and (plain or location.count < 3) else "float"
+        if unit.unit:
+            point["unit"] = unit.unit
+        if limits := _range(reading, scale, offset):
+            point["range"] = [written(limit) for limit in limits]
+        if scale != 1:
+            entry.binding["scale"] = written(scale)
+        if offset:
+            entry.binding["offset"] = written(Fraction(offset))
+    if (text := reading.cell("invalid")) and not is_bool and folded(text) != "nan":
+        markers = [reading.number("invalid", part) for part in re.split(r" ?; ?|, | or ", text)]
+        entry.binding["invalid"] = [written(marker) for marker in markers if marker is not None]
+    said = [role for role in ("states", "unit") if role != source and (role == "states" or unit.prose)]
+    return [reading.cell(role) for role in said]
+
+
+def _scale(reading: RowReading, entry: Entry, unit: UnitCell) -> Fraction:
+    text, way = reading.cell("scale"), reading.rules.scale
+    found = re.fullmatch(r"(?:([/÷])|[x×*]|(1/)|(10\^))? ?([-+\d.,][^x×]*?|0x\w+) ?[x×]?", folded(text))
+    if text and not found:
+        entry.scaled_by = text
+        return _ONE
+    factor = unit.factor
+    if found:
+        factor = reading.number("scale", text if found[4] == folded(text) else found[4])
+        way = "divide" if found[1] else "exponent" if found[3] else way
+        factor = 1 / factor if factor and found[2] else factor
+        factor = unit.factor if factor == 1 and unit.factor else factor
+    stated = [] if factor is None else [_directed(reading, factor, way, text or reading.cell("unit"), unit.step)]
+    if (decimals := reading.number("decimals")) is not None and entry.location.kind != "float":
+        stated.append(_directed(reading, -decimals, "exponent", reading.cell("decimals"), None))
+    scales = {*stated, unit.step or _ONE} - {_ONE}
+    if len(scales) > 1 and not reading.questions:
+        raise UnusableRowError(f"its cells give two scales, {' and '.join(map(written, sorted(scales)))}")
+    return scales.pop() if scales else _ONE
+
+
+def _directed(reading: RowReading, factor: Fraction, way: str | None, text: str, step: Fraction | None) -> Fraction:
+    if way == "exponent":
+        if factor.denominator != 1 or abs(factor) > 18:
+            raise UnusableRowError(f"{quoted(text)} is not a power of ten from -18 to 18")
+        return Fraction(10) ** int(factor)
+    if way is None and reading.rules.exponents_likely:
+        reading.ask(f"{SCALE_FLAG}|exponent", "the scales include 0, so they may be powers of ten")
+        return _ONE
+    if not Fraction(1, 10**18) <= abs(factor) <= 10**18:
+        raise UnusableRowError(f"its scale is {quoted(text)}; if that is a power of ten, give --scale exponent")
+    if way is None and step in (factor, 1 / factor):
+        return step or _ONE
+    if way is None and abs(factor) != 1:
+        both = f"{float(500 * factor):g} if that multiplies, and {float(500 / factor):g} if it divides"
+        reading.ask(SCALE_FLAG, f"its scale is {quoted(text)}: a register that holds 500 means {both}")
+    return 1 / factor if way == "divide" else factor
+
+
+def _states(reading: RowReading, is_bool: bool, has_unit: bool) -> tuple[str, dict[int, str]]:
+    """The role of the cell that lists them, and the states."""
+    for role in ("states", "unit", "range", "notes", "description"):
+        text = reading.cell(role)
+        if is_bool and role == "unit" and re.fullmatch(r"on ?/ ?off|off ?/ ?on", folded(text)):
+            return role, {0: "Off", 1: "On"}
+        if not (states := states_in(text)):
+            continue
+        if is_bool:
+            return (role, states) if states.keys() == {0, 1} else ("", {})
+        if {1, 2, 4, 8} <= states.keys() and all(number.bit_count() <= 1 for number in states):
+            reading.remarks.append("its states look like flags that can add up, so it stays a number")
+        elif not has_unit:  # With a unit, they are the special values of a quantity: 0=Off;255=Auto.
+            return role, states
+        break
+    return "", {}
+
+
+def _range(reading: RowReading, scale: Fraction, offset: Fraction | int) -> tuple[Fraction, Fraction] | None:
+    try:
+        low, high = (number_in(reading.cell(role), reading.rules.mark) for role in ("min", "max"))
+        limits = range_in(reading.cell("range"), reading.rules.mark) if low is None or high is None else (low, high)
+    except OpenQuestionError as question:
+        reading.ask(question.flag, f"the limit {question.why}")
+        return None
+    if not limits or not 0 < limits[1] - limits[0] < 10**18 or _is_a_formats_span(limits[1] - limits[0]):
+        return None
+    if (scale, offset) != (1, 0) and all(limit.denominator == 1 for limit in limits):
+        shown = " to ".join(map(written, limits))
+        reading.remarks.append(f"its range, {shown}, may be from before or after scaling, so it is left out")
+        return None
+    return limits
+
+
+def _is_a_formats_span(span: Fraction) -> bool:
+    """Such as 0 to 6553.5, which says no more than the format does, and is often that of another format."""
+    return any(abs((log10(span / 2**bits) + 0.5) % 1 - 0.5) < 1e-4 for bits in (15, 16, 31, 32))
+
+
+def _writable(reading: RowReading, entry: Entry) -> bool:
+    access = "write" if entry.location.writes else "read"
+    for role, meanings in (("read-only", ("write", "read")), ("access", ("read", "write"))):
+        # Here a dash is a no, and outweighs the function codes.
+        if text := reading.block.cell(reading.row, role):
+            answer = yes_or_no(text) if reading.cell(role) else role == "read-only"
+            if not (said := access_in(text) if answer is None else meanings[answer]):
+                reading.remarks.append(f"the access {quoted(text)} is not known, so it is read-only")
+            access = said or "read"
+    if access != "read" and entry.location.table in ("input", "discrete"):
+        reading.remarks.append(f"the {entry.location.table} table cannot be written, so it is read-only")
+        return False
+    if access == "write-only":
+        entry.binding["verify"] = "false"
+        reading.remarks.append("it is write-only, so a write is not checked by reading it back")
+    return access != "read"
+
+
+def _describe(reading: RowReading, entry: Entry, asides: list[str]) -> None:
+    texts = [reading.cell("description") or (entry.title if " " in entry.title else ""), reading.cell("notes"), *asides]
+    if "states" in entry.point:
+        texts = [text for text in texts if not states_in(text)]
+    kept = [text for text in dict.fromkeys(map(one_line, texts)) if text and (text != entry.title or " " in text)]
+    if kept:
+        entry.point["description"] = one_line(". ".join([*(text.rstrip(".") for text in kept[:-1]), kept[-1]]))

@@ -1,0 +1,77 @@
+"""Four lists as their authors published them."""
+
+import csv
+
+import pytest
+from openpyxl import Workbook
+
+from tests.commission.lists import Imported, published
+
+VICTRON = ("--address-base", "0", "--scale", "divide", "--word-order", "big")
+
+
+def test_volttron_struct_codes_give_format_and_order_and_bool_rows_are_coils():
+    assert Imported(published("catalyst371.csv")).asked == {"--address-base"}
+    done = Imported(published("catalyst371.csv"), "--address-base", "0", "--table", "holding")
+    assert done.wire["ReturnAirCO2"] == {"table": "holding", "address": 1001, "format": "float32"}
+    assert done.points["ReturnAirCO2"]["unit"] == "ppm" and "access" not in done.points["ReturnAirCO2"]
+    assert done.wire["ESMMode"] == {"table": "coil", "address": 1110} and done.points["ESMMode"]["access"] == "write"
+    assert len(done.points) == 42
+
+
+def test_iobroker_list_needs_only_its_address_base():
+    assert Imported(published("sdm72dm-v2.tsv")).asked == {"--address-base"}
+    done = Imported(published("sdm72dm-v2.tsv"), "--address-base", "modicon")
+    assert done.wire["Phase_1_Spannung"] == {"table": "input", "address": 0, "format": "float32"}
+    assert done.points["Phase_1_Spannung"]["unit"] == "V"
+    assert len(done.points) == 41 and not any("access" in point for point in done.points.values())
+
+
+def test_smartserver_list_gives_word_order_table_and_maker():
+    done = Imported(published("wattnode.csv"), "--address-base", "0")
+    assert done.wire["PowerSum"] == {"table": "input", "address": 1008, "format": "float32", "word_order": "little"}
+    assert done.wire["Model"] == {"table": "input", "address": 1706, "format": "int16"}
+    assert done.points["CtAmps"]["access"] == "write" and "access" not in done.points["PowerSum"]
+    assert done.model["manufacturer"] == "Continental Control Systems LLC" and len(done.points) == 95
+
+
+def test_victron_workbook_leaves_all_three_open():
+    assert Imported(published("victron-gx.xlsx")).asked == {"--address-base", "--scale", "--word-order"}
+
+
+def test_victron_workbook_accounts_for_every_row():
+    done = Imported(published("victron-gx.xlsx"), *VICTRON)
+    points, wire = done.points, done.wire
+    at = {binding["address"]: name for name, binding in wire.items()}
+    assert wire[at[840]] == {"table": "holding", "address": 840, "format": "uint16", "scale": 0.1}
+    assert points[at[840]]["unit"] == "V"
+    assert (points[at[806]]["states"], points[at[806]]["access"]) == ({0: "Open", 1: "Closed"}, "write")
+    assert wire[at[800]]["length"] == 6 and wire[at[845]]["scale"] == -0.1
+    assert len(points) + done.said.count(": skipped: ") == 1002
+    assert {point["bacnet"] for point in points.values()} == set(range(1, len(points) + 4)) - {97, 98, 99}
+
+
+def _as_workbook(rows, path):
+    book = Workbook()
+    for row in rows:
+        book.active.append([int(cell) if cell.isdecimal() else cell or None for cell in row])
+    book.save(path)
+
+
+def _as_text(separator, encoding, **dialect):
+    def save(rows, path):
+        with path.open("w", encoding=encoding, newline="") as file:
+            csv.writer(file, delimiter=separator, **dialect).writerows(rows)
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "save", [_as_workbook, _as_text(";", "cp1252"), _as_text("\t", "utf-16"), _as_text("|", "utf-8-sig", quoting=1)]
+)
+@pytest.mark.parametrize(("name", "base"), [("catalyst371.csv", 0), ("sdm72dm-v2.tsv", "modicon"), ("wattnode.csv", 0)])
+def test_the_same_table_saved_another_way_gives_the_same_model(tmp_path, name, base, save):
+    with published(name).open(encoding="utf-8", newline="") as file:
+        save(list(csv.reader(file, delimiter="\t" if name.endswith("tsv") else ",")), tmp_path / name)
+    original, saved = (Imported(path, "--address-base", base) for path in (published(name), tmp_path / name))
+    assert saved.model == original.model
