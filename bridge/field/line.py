@@ -127,6 +127,8 @@ class Line:
                 doubt.missed(request, loop.time())
             raise
         accepted = doubt.accepts(request, reply, fresh)
+        if doubt.in_step:
+            self.wire.reply_was_sure()
         if reply[0] & EXCEPTION and reply[1] in ANSWER_MAY_FOLLOW:
             doubt.missed(request, loop.time())
             return reply

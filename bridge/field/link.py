@@ -115,12 +115,10 @@ class Link:
             return
         if not self.polls.is_planned(slot):
             return
-        if isinstance(failure, Refused):
-            wait = min(slot.period, 1.0) if slot.misses < FAILURES_TO_OFFLINE else slot.period
-        elif slot.misses < FAILURES_TO_OFFLINE:
-            wait = min(slot.period, 0.05 * slot.misses)
+        if slot.misses >= FAILURES_TO_OFFLINE:
+            wait = min(max(slot.period, PROBE_PERIOD), 2.0 ** min(slot.misses - FAILURES_TO_OFFLINE, 20))
         else:
-            wait = max(slot.period, min(PROBE_PERIOD, self.timeout * (slot.misses - 2)))
+            wait = min(slot.period, 1.0 if isinstance(failure, Refused) else 0.05 * slot.misses)
         self._schedule.put(slot, now + wait)
 
     async def run_errand(self, hurried: bool) -> None:
@@ -220,6 +218,8 @@ class Link:
         speed = f"the speed ({settings.speed})" if settings.speed else "that it speaks Modbus TCP"
         if self._garbled:
             twins = "that it is alone on the line" if address is None else f"for two devices at address {address}"
+            if address == 1:
+                twins += " (many leave the factory with it)"
             parity = f", the parity ({settings.format})" if settings.speed else ""
             return f"corrupt answers; check {speed}{parity}, and {twins}"
         which = "that it is set to DeeterLeak" if address is None else f"its address ({address})"

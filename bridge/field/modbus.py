@@ -127,7 +127,7 @@ class _Modbus:
             if count <= span.count:
                 yield self.read(Span(span.table, span.address, count))
         # Even a refusal of this one will do: its function code gives it away.
-        yield self.read(Span(Table.INPUT if span.table == Table.HOLDING else Table.HOLDING, span.address))
+        yield self.read(Span(Table.INPUT if span.table == Table.HOLDING else Table.HOLDING, 0))
 
     def characters(self, pdu_size: int) -> int:
         return pdu_size + 3
@@ -194,6 +194,7 @@ class Tcp(_Modbus):
         """Whether a recent frame begins inside this one and ends beyond it. No checksum would show that it was cut."""
         return len(heard) > end and any(
             start + 2 < at < end + 2
+            and heard[at + 3 : at + 4] >= b"\3"
             and end < at + 4 + int.from_bytes(heard[at + 3 : at + 4]) <= len(heard)
             and (number - int.from_bytes(heard[at - 2 : at])) % 0x10000 < 4096
             for at in _places(heard, b"\0\0\0")

@@ -99,6 +99,7 @@ class Wire:
         self._listener: _Listener | None = None
         self._pending: _Pending | None = None
         self._number = 0
+        self._no_room_for_echo = False
         self._last_sound = self._reserved = -math.inf
 
     @property
@@ -124,9 +125,16 @@ class Wire:
 
     def mimics_reply(self, unit: int, request: Request) -> bool:
         """Whether an echo of the request would pass for its reply, as that of function 6 does."""
-        if not self.framing.tells_echo or request.length_of(request.pdu) is None:
+        if not self.framing.tells_echo or not request.pdu.startswith(request.heads):
             return False
-        return isinstance(self.framing.find(self.framing.encode(unit, request.pdu, 0), unit, request, 0), bytes)
+        # An RTU frame with a stray zero after it has a right checksum too.
+        echo = self.framing.encode(unit, request.pdu, 0) + b"\0"
+        return isinstance(self.framing.find(echo, unit, request, 0), bytes)
+
+    def reply_was_sure(self) -> None:
+        """Only the reply to the latest request shows that there is no echo: a late one may come ahead of it."""
+        if self.echoes is None and self._no_room_for_echo:
+            self.echoes = False
 
     async def keep_silent(self, seconds: float, patience: Patience) -> None:
         """Wait until nothing has been heard or sent for so long."""
@@ -216,31 +224,33 @@ class Wire:
             self._record(False, data[:MOST_HEARD], "not asked for")
             return
         pending.heard = (pending.heard + data)[-MOST_HEARD:]
-        found = self.framing.find(self._without_echo(pending), pending.unit, pending.request, self._number)
+        found = self._find(pending)
         if isinstance(found, bytes):
             self.last_heard, self.last_piece = now, None if found in data else data
-            no_room_for_echo = len(pending.heard) < len(pending.frame) + self.framing.characters(len(found))
-            if self.echoes is None and no_room_for_echo and not pending.mimics:
-                self.echoes = False
+            self._no_room_for_echo = len(pending.heard) < len(pending.frame) + self.framing.characters(len(found))
             pending.finish(found)
         elif found is Miss.DAMAGED:
             if pending.timer:
                 pending.timer.cancel()
             pending.timer = loop.call_at(min(pending.end, now + AFTER_DAMAGE + 4 * self._gap), pending.finish)
 
-    def _without_echo(self, pending: _Pending) -> bytes:
-        heard, frame = pending.heard, pending.frame
-        if not self.framing.tells_echo or self.settings.echo == "off":
-            return heard
-        at = heard.find(frame)
-        if not pending.mimics:
-            if not 0 <= at <= 2:
-                return heard
+    def _find(self, pending: _Pending) -> bytes | Miss:
+        def search(heard: bytes) -> bytes | Miss:
+            return self.framing.find(heard, pending.unit, pending.request, self._number)
+
+        heard, request = pending.heard, pending.request
+        if not self.framing.tells_echo or self.settings.echo == "off" or (pending.mimics and self.echoes is False):
+            return search(heard)
+        at = heard.find(pending.frame)
+        if at < 0:
+            return Miss.NOT_YET if pending.mimics else search(heard)
+        found = search(heard[at + len(pending.frame) :])
+        may_start_reply = request.pdu.startswith(request.heads) and request.longest >= len(request.pdu)
+        if isinstance(found, bytes) or (at <= 2 and not may_start_reply):
             self.echoes = True
-            return heard[at + len(frame) :]
-        if self.echoes is False:
-            return heard
-        return heard[at + len(frame) :] if at >= 0 else b""
+        elif not pending.mimics and isinstance(whole := search(heard), bytes):
+            return whole  # A true reply may happen to hold the bytes of its request.
+        return found
 
     def _failure(self, pending: _Pending) -> BusError:
         if not self.is_open:

@@ -175,6 +175,11 @@ class Cable:
         if self.listener and not self.hung and data:
             self.listener.data_received(data)
 
+    def deliver_on(self, opening, data):
+        """A Modbus TCP reply dies with its connection. A serial line knows nothing of connections."""
+        if opening == self.openings or self.settings.protocol != "modbus-tcp":
+            self.deliver(data)
+
     def fault_for(self, device, pdu):
         return device.faults.popleft() if device.faults else sound
 
@@ -202,7 +207,7 @@ class Cable:
         for delay, piece in pieces:
             at += delay + len(piece) * character + 1e-6
             device.busy_until = at
-            loop.call_at(at, self.deliver, piece)
+            loop.call_at(at, self.deliver_on, self.openings, piece)
 
     def reads(self, unit, since=0.0):
         """(time, address, count) of a device's reads."""

@@ -1,5 +1,6 @@
 """Replies that are late, doubled, cut, split, corrupt or somebody else's."""
 
+import struct
 from asyncio import create_task, get_running_loop, sleep
 from itertools import pairwise
 
@@ -249,6 +250,47 @@ async def test_through_an_adapter_that_echoes_a_write_to_a_dead_device_fails(pro
                 await attempt(bare.turn(5))
         with pytest.raises(NoAnswer):
             await bare.turn(6).write_coils(1, [True])
+
+
+@pytest.mark.parametrize("echoes", [False, True])
+@pytest.mark.parametrize("count", [1, 2, 3, 8])
+@virtual
+async def test_reply_that_begins_with_the_bytes_of_its_request_is_not_taken_for_an_echo(count, echoes):
+    # A read looks like the start of its reply where the address's high byte equals the reply's byte count.
+    for address in range(2 * count << 8, (2 * count + 1) << 8, 1 if count == 1 else 51):
+        data = (wrap("modbus-rtu", 5, struct.pack(">BHH", 3, address, count))[3:] + bytes(16))[: 2 * count]
+        device = Device(5, enumerate(struct.unpack(f">{count}H", data), address))
+        async with Line(line(), opener=Cable(device, echoes=echoes)) as bare:
+            assert await bare.turn(5).read(holding(address, count)) == data
+            assert bare.wire.echoes is echoes
+
+
+@virtual
+async def test_echo_with_a_stray_zero_is_not_the_reply_of_a_dead_device():
+    class Noisy(Cable):
+        def deliver(self, data):
+            super().deliver(data + b"\0")
+
+    async with Line(line(), opener=Noisy(echoes=True)) as bare:
+        for _ in range(4):
+            with pytest.raises((NoAnswer, Corrupt)):
+                await bare.turn(5).read(holding(0x0400, 2))
+
+
+@virtual
+async def test_late_reply_that_comes_ahead_of_the_echo_does_not_hide_that_the_adapter_echoes():
+    device = Device(5)
+    cable = Cable(device, echoes=True)
+    async with Line(line(), opener=cable) as bare:
+        device.faults.append(lost)
+        with pytest.raises(NoAnswer):
+            await bare.turn(5).read(holding(0))
+        cable.hang_up()
+        device.dead = True
+        get_running_loop().call_later(0.003, cable.deliver, wrap("modbus-rtu", 5, bytes.fromhex("03 02 5000")))
+        await bare.turn(5).read(holding(0))
+        with pytest.raises((NoAnswer, Corrupt)):
+            await bare.turn(5).write_registers(1, b"ab")
 
 
 @pytest.mark.parametrize("echoes", [False, True])

@@ -237,7 +237,7 @@ async def test_corrupt_answers_are_logged_once_with_their_likely_causes(log):
         await sleep(600)
     assert log[1:] == [
         "device-1 is offline: corrupt answers; check the speed (19200), the parity (8E1), "
-        "and for two devices at address 1",
+        "and for two devices at address 1 (many leave the factory with it)",
         "device-1 is back online",
     ]
 
