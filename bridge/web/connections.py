@@ -16,33 +16,36 @@ TO_FINISH = 300.0
 class Connections:
     def __init__(self, monotonic: Callable[[], float]) -> None:
         self._monotonic = monotonic
-        self._deadlines: dict[web.RequestHandler, float] = {}
+        self._heard: dict[web.RequestHandler, tuple[float, float]] = {}
+        """When each was last heard from, and how long it may then stay."""
 
     def accept(self, server: web.Server) -> asyncio.Protocol:
-        """Past the limit, the connection nearest its deadline makes room, so that idle ones lock nobody out."""
-        live = [each for each in self._deadlines if each.transport]
-        for each in sorted(live, key=self._deadlines.__getitem__)[: max(0, len(live) + 1 - MOST)]:
-            self._drop(each)
+        """Past the limit, the connection that has been quiet longest makes room: idle ones lock nobody out."""
+        live = _live(server)
+        for connection in sorted(live, key=self._last_heard)[: max(0, len(live) + 1 - MOST)]:
+            live[connection].abort()
         connection = server()
-        self._deadlines[connection] = self._monotonic() + TO_ASK
+        self._last_heard(connection)
         return connection
 
     def middleware(self) -> Middleware:
         @web.middleware
         async def timed(request: web.Request, handler: Handler) -> web.StreamResponse:
-            self._deadlines[request.protocol] = self._monotonic() + TO_FINISH
+            self._heard[request.protocol] = self._monotonic(), TO_FINISH
             return await handler(request)
 
         return timed
 
-    def sweep(self) -> None:
-        now = self._monotonic()
-        for connection, deadline in list(self._deadlines.items()):
-            # One that has never asked may still be in its TLS handshake, and so have no transport yet.
-            if now >= deadline or (connection.transport is None and deadline > now + TO_ASK):
-                self._drop(connection)
+    def sweep(self, server: web.Server) -> None:
+        live = _live(server)
+        self._heard = {connection: self._last_heard(connection) for connection in live}
+        for connection, (time, patience) in self._heard.items():
+            if self._monotonic() >= time + patience:
+                live[connection].abort()
 
-    def _drop(self, connection: web.RequestHandler) -> None:
-        del self._deadlines[connection]
-        if connection.transport:
-            connection.transport.abort()
+    def _last_heard(self, connection: web.RequestHandler) -> tuple[float, float]:
+        return self._heard.setdefault(connection, (self._monotonic(), TO_ASK))
+
+
+def _live(server: web.Server) -> dict[web.RequestHandler, asyncio.Transport]:
+    return {each: each.transport for each in server.connections if each.transport and not each.transport.is_closing()}

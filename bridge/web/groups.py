@@ -47,6 +47,9 @@ def worded(spec: PointDef, reading: Reading) -> str | None:
         return None
     if isinstance(value, int) and value in spec.states:
         return as_words(spec.states[value])
+    if isinstance(value, float):
+        # Three decimals, or three digits of a small value. The JSON has them all.
+        value = round(value, 3) if abs(value) >= 0.1 else float(f"{value:.3g}")
     return in_words(spec, value)
 
 

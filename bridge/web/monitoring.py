@@ -17,7 +17,7 @@ from bridge.web.survey import Finding, State, Survey, Surveyor
 MOST_PROBLEMS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """One metric, as plain numbers that another thread can turn into text."""
 

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -136,7 +136,7 @@ class Pages:
         return self._points.described(point) | shown
 
 
-def _paged(request: web.Request, name: str, things: Sequence[Any], describe: Any) -> Json:
+def _paged(request: web.Request, name: str, things: Sequence[Any], describe: Callable[[Any], Json]) -> Json:
     """The rows from where the parameter `name` says. A list that has shrunk gives its last page."""
     first = min(queries.whole(request, name, 0), max(0, len(things) - 1) // ROWS * ROWS)
     rows = [describe(thing) for thing in things[first : first + ROWS]]
@@ -153,7 +153,7 @@ def _alarm(alarm: Alarm) -> Json:
     return {
         "id": alarm.point.id,
         "device": alarm.point.device.name,
-        "message": state.message,
+        "message": state.message.removeprefix("Cleared: "),
         "severity": state.severity,
         "active": state.active,
         "link": alarm.rule.kind is AlarmKind.LINK,

@@ -37,6 +37,7 @@ _TYPES = {
     ".json": "application/json",
 }
 MAX_BODY = 4096
+SWEEP_EVERY = 1.0
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,11 @@ class WebServer:
             ) from None
 
     async def run(self) -> None:
+        server = self._runner and self._runner.server
+        assert server
         while True:
-            await asyncio.sleep(TO_ASK / 2)
-            self._connections.sweep()
+            await asyncio.sleep(SWEEP_EVERY)
+            self._connections.sweep(server)
 
     async def stop(self) -> None:
         if self._listener:

@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 from operator import itemgetter
 
 from bridge.core.alarm import Alarm, AlarmKind
-from bridge.core.device import Device
+from bridge.core.device import Device, Point
 from bridge.core.health import health_of, health_points
 from bridge.core.live import Core
 from bridge.core.model import Health
@@ -29,10 +30,10 @@ _UNMEASURED = {
     Quality.OVER_RANGE: "beyond the measuring range",
 }
 _HEALTH = {
-    Health.MAINTENANCE_REQUIRED: "It asks for maintenance",
-    Health.OFF_SPEC: "It is outside its specification",
-    Health.CHECK_FUNCTION: "It is being worked on, and may not be measuring",
-    Health.FAILURE: "It reports a failure",
+    Health.MAINTENANCE_REQUIRED: "asks for maintenance",
+    Health.OFF_SPEC: "is outside its specification",
+    Health.CHECK_FUNCTION: "is being worked on, and may not be measuring",
+    Health.FAILURE: "reports a failure",
 }
 
 
@@ -93,6 +94,9 @@ class Surveyor:
     def __init__(self, core: Core) -> None:
         self._core = core
         self._health_points = {name: health_points(device) for name, device in core.devices.items()}
+        self._guards: dict[str, list[Point]] = {name: [] for name in core.devices}
+        for alarm in core.alarms.all():
+            self._guards[alarm.point.device.name].append(alarm.point)
         self._last: tuple[float, Survey] | None = None
 
     def survey(self) -> Survey:
@@ -136,11 +140,25 @@ class Surveyor:
             return found(State.FAULT, "Partly read", f"{unread}; {link.cause}" if link.cause else unread)
         if qualities[Quality.WAITING]:
             return found(State.UNKNOWN, "Reading", f"{_points(qualities[Quality.WAITING])} not read yet")
-        health = health_of(self._health_points[device.name], self._core.store)
-        causes = [cause for cause in (_HEALTH.get(health), _counted(qualities, _UNMEASURED)) if cause]
-        if causes:
-            return found(State.FAULT, "Online, unwell", "; ".join(causes), reported=True)
+        if complaints := [text for text in (self._health(device), _counted(qualities, _UNMEASURED)) if text]:
+            return found(State.FAULT, "Needs attention", "; ".join(complaints), reported=True)
+        # No data is normal for some points, such as where a dry cable leaks. It is not for one that stands guard.
+        guards = self._guards[device.name] if qualities[Quality.NO_DATA] else ()
+        if blind := [point for point in guards if self._core.store.read(point).quality is Quality.NO_DATA]:
+            cause = (
+                f"{_points(len(blind))} without data and cannot raise an alarm, {blind[0].path} first: "
+                "check those sensors, or leave out of the site file what is not fitted"
+            )
+            return found(State.UNKNOWN, "Data missing", cause, reported=True)
         return found(State.WELL, "Online", link.cause)
+
+    def _health(self, device: Device) -> str:
+        points, store = self._health_points[device.name], self._core.store
+        health = health_of(points, store)
+        if health is Health.NORMAL:
+            return ""
+        witnesses = (point.path for point in points if health_of([point], store) is health)
+        return f"it {_HEALTH[health]}: see {', '.join(islice(witnesses, 3))}"
 
 
 def _bus(bus: BusStatus, used: bool) -> Finding:

@@ -5,11 +5,11 @@ import { alarmTable, aside, badge, deviceTable, empty, facts, load, pager, secti
 import { link, withChoices } from "./route.js";
 import { clock, day, number, sentence } from "./words.js";
 
-export function overview({ alarms, troubles, buses, devices, clients, now }) {
+export function overview({ alarms, troubles, buses, devices, clients, summary, now }) {
   const busRow = (bus) => [
     bus.name,
     [
-      [h("a", { href: link("bus", { bus: bus.name }) }, bus.name), aside(`${bus.port} · ${bus.line}`)],
+      [h("a", { href: link("bus", { bus: bus.name }) }, bus.name), h("small.inline", bus.port), aside(bus.line)],
       [badge(bus.state, bus.word), aside(sentence(bus.cause))],
       load(bus.load),
       ...[bus.exchanges, bus.timeouts, bus.errors].map(number),
@@ -19,8 +19,9 @@ export function overview({ alarms, troubles, buses, devices, clients, now }) {
   const busColumns = { Bus: "name", State: "state wide", Load: "tight", Exchanges: "number", Timeouts: "number", Errors: "number" };
   const clientRow = (client) => [null, [client.name || "(no name)", client.protocol, client.address, client.user || null, number(client.points)]];
   const clientColumns = { Client: "name", Protocol: "", Address: "", User: "", "Points subscribed": "number" };
+  const none = summary.state === "well" ? "No alarm is active." : "None is known of, but see what is missing above.";
   return [
-    section("Alarms", null, alarms.total ? alarmTable(alarms, now) : empty("No alarm is active.")),
+    section("Alarms", null, alarms.total ? alarmTable(alarms, now) : empty(none)),
     troubles.length > 0 && section("The gateway itself", null, troubles.map((text) => h("p.empty", badge("fault", sentence(text))))),
     section("Buses", null, buses.total ? table(busColumns, buses.rows.map(busRow)) : empty("There are no buses."), pager("buses", buses)),
     section("Devices", null, deviceTable(devices, now)),
@@ -75,7 +76,7 @@ export function writes({ writes, kept, most }) {
       `${day(write.time)} ${clock(write.time)}`,
     ],
   ];
-  const columns = { "Point or command": "name", Result: "state wide", Before: "", "Asked for": "", Who: "", Time: "tight" };
+  const columns = { "Point or command": "name narrow", Result: "state wide", Before: "", Asked: "", Who: "", Time: "tight" };
   const none = kept ? "Nobody has written anything." : "Nobody has written anything since the gateway started.";
   return section(
     "Writes, commands and refusals",

@@ -27,7 +27,7 @@ export function choose(name) {
 
 function form({ name, title, fields }) {
   const input = ({ name, low, high, whole, unit }) => {
-    const start = whole ? Math.min(Math.max(low, 1), high) : Math.round((low + high) / 2);
+    const start = whole ? Math.min(Math.max(low, 1), high) : Math.round(Math.min((low + high) / 2, Math.max(low, 50)));
     const kind = low === null ? { type: "text" } : { type: "number", min: low, max: high, step: whole ? 1 : "any", value: start };
     return h("label", h("span", unit || name), h("input", { ...kind, required: true, "aria-label": `${title}: ${name}` }));
   };

@@ -24,7 +24,7 @@ export function points({ device, alarms, groups = [], points, chosen, now }, cho
     device && about(device, now),
     alarms?.total > 0 && section("Alarms", null, alarmTable(alarms, now)),
     groups.map(group),
-    chosen && trend(chosen, h("span.badges", value(chosen), quality(chosen.quality)), choices),
+    chosen && trend(chosen, [value(chosen), quality(chosen.quality)], choices),
     section(
       "Points",
       filters(choices, points.total),
@@ -83,10 +83,14 @@ function filters(choices, total) {
 
 function group({ name, member, description, shape, cells, undrawn }) {
   const count = (state) => cells.filter((cell) => cell.state === state).length;
+  const calm = new Map();
+  for (const { state, text } of shape === "strip" ? cells : []) {
+    if (state === "well") calm.set(text, (calm.get(text) ?? 0) + 1);
+  }
   const tally = [
     count("alarm") > 0 && badge("alarm", `${count("alarm")} in alarm`),
     count("unknown") > 0 && badge("unknown", `${count("unknown")} not known`),
-    count("well") > 0 && h("span.quiet", `${count("well")} without alarm`),
+    [...calm].map(([text, many]) => h("span.quiet", `${many} ${text.toLowerCase()}`)),
   ];
   const roomy = shape === "grid" && cells.length <= 32;
   const draw = (cell, place) => {

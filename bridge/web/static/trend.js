@@ -18,13 +18,14 @@ export function trend(point, reading, choices) {
   const spans = Object.entries(SPANS).map(([each, text]) =>
     h("a.button", { href: withChoices({ seconds: each }), "aria-current": Number(each) === seconds && "true" }, text),
   );
+  const close = h("a", { href: withChoices({ point: "" }) }, "Close");
   const data = last.key === key ? last.data : { missing: "Reading the history…" };
   return h(
     "section",
     { id: "trend", "data-key": "trend", "aria-label": "Trend", tabindex: -1 },
-    h("div.heading", h("h2", point.id, " ", aside(point.description)), reading),
+    h("div.heading", h("h2", point.id, " ", aside(point.description)), h("span.badges", reading, close)),
     data.missing ? empty(data.missing) : plot(data),
-    h("nav.pager", { "aria-label": "Time span" }, spans, h("a.button", { href: withChoices({ point: "" }) }, "Close")),
+    h("nav.pager", { "aria-label": "Time span" }, spans),
   );
 }
 
@@ -72,7 +73,7 @@ function plot({ start, end, cut, columns, states, unit }) {
     const anchor = part === 0 ? "start" : part === 1 ? "end" : "middle";
     return h("text", { x: x(part * columns.length), y: HEIGHT - 6, "text-anchor": anchor }, stamp(start + part * (end - start)));
   });
-  const inWords = (value) => states.find(([each]) => each === value)?.[1] ?? `${Number(value.toPrecision(10))} ${unit ?? ""}`.trim();
+  const inWords = (value) => states.find(([each]) => each === value)?.[1] ?? `${Number(Math.abs(value) < 0.1 ? value.toPrecision(3) : value.toFixed(3))} ${unit ?? ""}`.trim();
   const summary = !known.length ? "No value in this time" : least === most ? `Only ${inWords(least)}` : `From ${inWords(least)} to ${inWords(most)}`;
   const kinds = [...new Set(doubts.map(([doubt]) => doubt))];
   return h(

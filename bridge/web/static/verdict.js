@@ -49,7 +49,7 @@ export function lostVerdict(why, last) {
     h(
       "div",
       h("h1", "Lost the gateway"),
-      h("p", h("b", "Nothing is known about the site now, so no value is shown."), ` ${why}`),
+      h("p", `${why} `, h("b", "Nothing is known about the site now, so no value is shown.")),
       h("p", "Check that the gateway runs, and the network to it. This page keeps trying."),
       last && h("p", { "aria-live": "off" }, `Last heard at ${clock(last.at / 1000)}, ${span(silent)} ago.`),
       alarms.length > 0 && [
