@@ -35,6 +35,33 @@ _ADVICE = {
 }
 
 
+class Listener(asyncio.Protocol, asyncio.BufferedProtocol):
+    """Each connection has its own, so that the last words of an old one are not taken for the new one's.
+
+    Sockets read into its buffer: left alone, asyncio allocates 256 KB for every read, a quarter of an exchange's cost.
+    """
+
+    def __init__(self, heard: Callable[[bytes], None], ended: Callable[[], None]) -> None:
+        self.live = True
+        self._heard, self._ended = heard, ended
+        self._buffer = memoryview(bytearray(4096))
+
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        self.data_received(bytes(self._buffer[:nbytes]))
+
+    def data_received(self, data: bytes) -> None:
+        if self.live:
+            self._heard(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self.live:
+            self.live = False
+            self._ended()
+
+
 class Port(Protocol):
     async def send(self, frame: bytes) -> None: ...
 

@@ -12,7 +12,7 @@ from loguru import logger
 from bridge.core.status import BusStatus, Frame
 from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, TooLate
 from bridge.field.framings import FRAMINGS, wire_time
-from bridge.field.port import Opener, Port
+from bridge.field.port import Listener, Opener, Port
 from bridge.field.request import EXCEPTION, Miss, Request
 from bridge.field.settings import LineSettings
 
@@ -62,23 +62,6 @@ class _Pending:
             self.done.set_result(reply)
 
 
-class _Listener(asyncio.Protocol):
-    """Each connection has its own, so that the last words of an old one are not taken for the new one's."""
-
-    def __init__(self, heard: Callable[[bytes], None], ended: Callable[[], None]) -> None:
-        self._heard, self._ended = heard, ended
-        self.live = True
-
-    def data_received(self, data: bytes) -> None:
-        if self.live:
-            self._heard(data)
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        if self.live:
-            self.live = False
-            self._ended()
-
-
 class Wire:
     def __init__(self, settings: LineSettings, status: BusStatus, opener: Opener) -> None:
         self.settings = settings
@@ -96,7 +79,7 @@ class Wire:
         self._opener = opener
         self._gap = 0.0 if self.framing.numbered else settings.gap
         self._port: Port | None = None
-        self._listener: _Listener | None = None
+        self._listener: Listener | None = None
         self._pending: _Pending | None = None
         self._number = 0
         self._no_room_for_echo = False
@@ -111,7 +94,7 @@ class Wire:
 
     async def open(self) -> None:
         await self.close()
-        self._listener = _Listener(self._hear, self._ended)
+        self._listener = Listener(self._hear, self._ended)
         self._port = await self._opener(self.settings, self._listener)
         self.openings += 1
         self.echoes = {"on": True, "off": False}.get(self.settings.echo, False if self.framing.numbered else None)
