@@ -11,7 +11,7 @@ import click
 from bridge.core.refusal import Reason, Refusal
 from bridge.devices import hwm_setup
 from bridge.devices.hwm_setup import FORMATS, SPEEDS
-from bridge.field import BusError, Line, LineSettings
+from bridge.field import BusError, LineSettings
 from bridge.schema.line import port_name
 
 _SPEED = click.Choice([str(speed) for speed in SPEEDS])
@@ -38,8 +38,12 @@ def _line_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--unit-id", required=True, callback=_unit_id, help="The receiver's own ID, in hexadecimal."),
         click.option("--baud", type=_SPEED, default="4800", show_default=True, help="The receiver's speed now."),
         click.option("--format", "framing", type=_FORMAT, default="8N1", show_default=True, help="Its format now."),
-        click.option("--timeout", type=click.FloatRange(0.01, 60), default=1.0, help="Seconds for one answer."),
-        click.option("--wait", type=click.FloatRange(0, 600), default=3.0, help="Seconds to look for it afterwards."),
+        click.option(
+            "--timeout", type=click.FloatRange(0.01, 60), default=1.0, show_default=True, help="For one answer."
+        ),
+        click.option(
+            "--wait", type=click.FloatRange(0, 600), default=3.0, show_default=True, help="Seconds to look for it."
+        ),
         click.option("--dry-run", is_flag=True, help="Say what would be sent, and open no port."),
     )
     for option in reversed(options):
@@ -65,20 +69,9 @@ def set_address(
     settings = LineSettings(port, baud=int(baud), format=framing, timeout=timeout)
     pdu = hwm_setup.set_address(unit_id, address)
     _announce(settings, pdu, f"receiver {unit_id:04X} is to take the Modbus address {address}")
-
-    async def change() -> None:
-        async with Line(settings) as line:
-            # It would clash with the receiver, and its answers would pass for the receiver's.
-            if await hwm_setup.occupied(line, address):
-                raise Refusal(Reason.BUSY, f"A device already answers at address {address}. Nothing was changed.")
-            await line.broadcast(pdu)
-            if not await hwm_setup.answers(line, address, wait):
-                advice = f"Check the unit ID, the wiring, and that it is at {baud} {framing}."
-                raise Refusal(Reason.NOT_CONFIRMED, f"No receiver answers at address {address}. {advice}")
-        click.echo(f"The receiver answers at address {address}.")
-
     if not dry_run:
-        _run(change())
+        _run(hwm_setup.change_address(settings, unit_id, address, wait))
+        click.echo(f"The receiver answers at address {address}.")
 
 
 @receiver.command("set-speed")
@@ -99,28 +92,16 @@ def set_speed(
     pdu = hwm_setup.set_serial(unit_id, int(new_baud), new_framing)
     new = f"{new_baud} {new_framing}"
     _announce(before, pdu, f"receiver {unit_id:04X} is to change to {new}")
-
-    async def change() -> None:
-        async with Line(before) as line:
-            if not await hwm_setup.answers(line, address, timeout):
-                where = f"address {address} and {baud} {framing}"
-                raise Refusal(Reason.OFFLINE, f"No receiver answers at {where}. Nothing was changed.")
-            await line.broadcast(pdu)
-        if before.is_tcp:
-            click.echo(f"Set the device server to {new} now; looking for {wait:g} s (--wait).", err=True)
-        async with Line(replace(before, baud=int(new_baud), format=new_framing)) as line:
-            if not await hwm_setup.answers(line, address, wait):
-                advice = "Check the unit ID, and that the switches SW3 and SW4 are both on."
-                raise Refusal(Reason.NOT_CONFIRMED, f"The receiver does not answer at {new}. {advice}")
-        if before.is_tcp:
-            click.echo(
-                f"The receiver answers at the device server's setting. If that is not {new}, it has not changed."
-            )
-        else:
-            click.echo(f"The receiver answers at {new}. Put that in the site file.")
-
-    if not dry_run:
-        _run(change())
+    if dry_run:
+        return
+    if before.is_tcp:
+        click.echo(f"After that, set the device server to {new} within {wait:g} s (--wait).", err=True)
+    after = replace(before, baud=int(new_baud), format=new_framing)
+    _run(hwm_setup.change_speed(before, after, unit_id, address, wait))
+    if before.is_tcp:
+        click.echo(f"The receiver answers at the device server's setting. If that is not {new}, it has not changed.")
+    else:
+        click.echo(f"The receiver answers at {new}. Put that in the site file.")
 
 
 def _announce(settings: LineSettings, pdu: bytes, what: str) -> None:

@@ -165,6 +165,12 @@ class Adapter:
             self.reread([source])
         return data
 
+    async def look_ahead(self, turn: Turn, *sources: Source) -> None:
+        """In `meet`, for what is needed before its first poll. A refusal is left for that poll to find."""
+        for source in filter(self.image.wanted, sources):
+            if (data := await read_if_there(turn, source)) is not None:
+                self.image.seen(source, data, self.core.clock.now())
+
     def doubt(self, *sources: Source) -> None:
         """A change may have been made that has not been read back, so what was read before is no longer good."""
         for source in sources:

@@ -1,10 +1,11 @@
 """One value to and from its registers. Pure."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from fractions import Fraction
 from math import floor, lcm
+from operator import itemgetter
 
 from bridge.core.model import PointType, ValueDef
 from bridge.core.reading import Quality, Value
@@ -17,6 +18,13 @@ INVALID: Judged = (None, Quality.NO_DATA)
 LARGEST = 1e150
 """No quantity is larger, and no scale can take a smaller one beyond what a float holds."""
 _SINGLE, _DOUBLE = struct.Struct(">f"), struct.Struct(">d")
+_LAYOUTS = {
+    "uint16": struct.Struct(">H"),
+    "int16": struct.Struct(">h"),
+    "uint32": struct.Struct(">I"),
+    "int32": struct.Struct(">i"),
+    "float32": _SINGLE,
+}
 
 
 class DoesNotFit(ValueError):
@@ -43,7 +51,8 @@ class Codec:
         self._wide_markers = frozenset(marker for marker in binding.invalid if marker > self._mask)
         self._range = None if getattr(spec, "writable", False) else spec.range
         self._typed = self._typing()
-        self.decode: Callable[[bytes], Judged] = self._text if self._kind == "string" else self._number
+        self.decode_plainly: Callable[[bytes], Judged] = self._text if self._kind == "string" else self._number
+        self.decode = self._shortcut() or self.decode_plainly
 
     @property
     def shared(self) -> bool:
@@ -62,7 +71,7 @@ class Codec:
         return data
 
     def _reordered(self, data: bytes) -> bytes:
-        return data if self._order is None else bytes([data[place] for place in self._order])
+        return data if self._order is None else bytes(self._order(data))
 
     def _number(self, data: bytes) -> Judged:
         if self._order is not None:
@@ -83,6 +92,26 @@ class Codec:
         if self._markers and (pattern in self._markers or raw in self._markers or whole in self._wide_markers):
             return INVALID
         return self._typed(raw)
+
+    def _shortcut(self) -> Callable[[bytes], Judged] | None:
+        """For a float that fills its registers, as most measurements do: the same result with less work."""
+        layout = _LAYOUTS.get(self._binding.format)
+        if layout is None or self._spec.type is not PointType.FLOAT or self._width != 8 * self._size:
+            return None
+        times, plus, over, plainly = self._times, self._plus, self._over, self.decode_plainly
+        low, high = self._range or (-LARGEST, LARGEST)
+        order, unpack, single = self._order, layout.unpack, layout is _SINGLE
+        if single and self._markers:
+            return None
+        markers = self._markers | {marker - (1 << self._width) for marker in self._markers}
+
+        def decode(data: bytes) -> Judged:
+            ordered = data if order is None else bytes(order(data))
+            raw = _float(ordered) if single else unpack(ordered)[0]
+            value = (raw * times + plus) / over
+            return (value, GOOD) if low <= value <= high and raw not in markers else plainly(data)
+
+        return decode
 
     def _typing(self) -> Callable[[float], Judged]:
         times, plus, over, states = self._times, self._plus, self._over, self._spec.states
@@ -177,12 +206,12 @@ def _float(data: bytes) -> float:
     return short if abs(short) < 3e38 and _SINGLE.pack(short) == data else exact
 
 
-def _byte_order(binding: RegisterBinding, size: int) -> list[int] | None:
-    """Where each byte of the big-endian form lies on the wire, which is also the way back."""
+def _byte_order(binding: RegisterBinding, size: int) -> Callable[[bytes], Sequence[int]] | None:
+    """Takes the bytes of the wire to big-endian order, and also back. None if they are in it."""
     if binding.in_bits:
         return None
     words = [[place, place + 1] for place in range(0, size, 2)]
     if binding.word_order == "little" and binding.kind != "string":
         words.reverse()
     order = [place for word in words for place in (word[::-1] if binding.byte_order == "little" else word)]
-    return None if order == sorted(order) else order
+    return None if order == sorted(order) else itemgetter(*order)

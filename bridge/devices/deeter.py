@@ -8,7 +8,7 @@ from loguru import logger
 from bridge.core.device import Command, Point
 from bridge.core.reading import Quality, Value
 from bridge.core.writes import Row
-from bridge.devices.adapter import Resemblance, Setup, read_if_there
+from bridge.devices.adapter import Resemblance, Setup
 from bridge.devices.confirming import sent_once
 from bridge.devices.image import Image
 from bridge.devices.judged import Judged
@@ -79,9 +79,7 @@ class Deeter(ModbusAdapter):
     async def meet(self, turn: Turn) -> None:
         if self.on_modbus:
             # Settings are polled last of all, and the sensors cannot be judged without their count.
-            for span in filter(self.image.wanted, (self.settings, FIRMWARE)):
-                if (data := await read_if_there(turn, span)) is not None:
-                    self.image.seen(span, data, self.core.clock.now())
+            await self.look_ahead(turn, self.settings, FIRMWARE)
             return
         said = await turn.read(VERSION)
         impostor = said.split()[0].decode() != self.name_in_version

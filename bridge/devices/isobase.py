@@ -88,15 +88,16 @@ class IsoBase(ModbusAdapter):
 
     async def meet(self, turn: Turn) -> None:
         await super().meet(turn)
-        if not self._of_v4:
-            return
-        before_v4 = await read_if_there(turn, FIRST_OF_V4) is None
-        if before_v4 != self._before_v4:
-            self._before_v4, self.image = before_v4, Image(self.core.store)
-            self.bind()
-        if before_v4:
-            logger.warning("{} has firmware from before V4.0, and so none of the points of the option trms", self.name)
-            self.publish((point, (None, Quality.MISCONFIGURED)) for point in self._of_v4)
+        if self._of_v4:
+            before_v4 = await read_if_there(turn, FIRST_OF_V4) is None
+            if before_v4 != self._before_v4:
+                self._before_v4, self.image = before_v4, Image(self.core.store)
+                self.bind()
+            if before_v4:
+                logger.warning("{} has firmware from before V4.0, and so none of the points of trms", self.name)
+                self.publish((point, (None, Quality.MISCONFIGURED)) for point in self._of_v4)
+        # An input that is written before the first poll cannot be shown without it.
+        await self.look_ahead(turn, HUB_TABLE)
 
     async def write(self, point: Point, value: Value, deadline: float) -> None:
         if isinstance(value, datetime) and point.path == "Clock":

@@ -12,7 +12,7 @@ from bridge.core.writes import Row
 from bridge.devices.adapter import Adapter, OptionMistake, Setup, read_if_there
 from bridge.devices.codec import Codec, DoesNotFit, printable
 from bridge.devices.confirming import Check, not_confirmed
-from bridge.devices.placement import Placement, key_of, limits_of
+from bridge.devices.placement import Placement, key_of, limits_of, placement_of
 from bridge.field import BusError, Corrupt, NoAnswer, Pace, Refused, Source, Span, Table, Turn, Want
 from bridge.schema.binding import ModbusBinding, Step, usable_scale
 
@@ -35,7 +35,7 @@ class ModbusAdapter(Adapter):
 
     def placement(self, point: Point) -> Placement | None:
         binding = self.binding.points.get(key_of(point))
-        return Placement.of(binding, point.spec, point) if binding else None
+        return placement_of(point, binding, point.spec) if binding else None
 
     def follow(self, point: Point, placement: Placement) -> None:
         wants = [Want(span, self.pace(point, placement)) for span in placement.spans]
@@ -161,7 +161,7 @@ class ModbusAdapter(Adapter):
         specs = {spec.name: spec for spec in command.spec.arguments}
         constant = ValueDef(name=command.spec.name, type=PointType.FLOAT)
         return [
-            (step, Placement.of(step, specs[step.argument] if step.argument else constant, command))
+            (step, placement_of(command, step, specs[step.argument] if step.argument else constant))
             for step in self.binding.commands.get(key_of(command), ())
         ]
 

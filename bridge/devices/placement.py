@@ -1,6 +1,5 @@
 """Where one value lives in one device, from the model's binding. Pure."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
@@ -13,36 +12,27 @@ from bridge.field import ReadLimits, Span, Table
 from bridge.schema.binding import ModbusBinding, RegisterBinding, ScaleRegister, Stretch, usable_scale
 
 LARGEST_EXPONENT = 30
-_ONE = Fraction(1)
 _A_NUMBER = ValueDef(name="scale", type=PointType.FLOAT)
 
 shared_codec = lru_cache(maxsize=20_000)(Codec)
 """All members of a group, and all devices of a model, decode with the same one."""
 
 
-@dataclass(frozen=True, slots=True)
 class Placement:
-    binding: RegisterBinding
-    spec: ValueDef
-    span: Span
-    scale_span: Span | None
-    factor: Fraction
-    """From the site file."""
+    """`index` counts a group's members from 0, and `factor` is the scale that the site file gives."""
 
-    @classmethod
-    def of(cls, binding: RegisterBinding, spec: ValueDef, part: Part) -> "Placement":
-        index = part.member.number - 1 if part.member else 0
+    __slots__ = ("_codec", "binding", "factor", "scale_span", "span", "spec")
+
+    def __init__(self, binding: RegisterBinding, spec: ValueDef, index: int = 0, factor: float = 1) -> None:
         address, lowest = binding.place(index)
         if lowest != binding.field[0]:
             moved = {"bits": (lowest, lowest + binding.field[1] - 1)} if binding.bits else {"bit": lowest}
             binding = binding.model_copy(update=moved)
-        factor = _ONE
-        if binding.scale_option:
-            options = {**part.device.options, **(part.member.options if part.member else {})}
-            factor = Fraction(str(options.get(binding.scale_option, 1)))
         scale = binding.scale_register
-        scale_span = Span(Table(scale.table), scale.place(index)[0], scale.count) if scale else None
-        return cls(binding, spec, Span(Table(binding.table), address, binding.count), scale_span, factor)
+        self.binding, self.spec, self.factor = binding, spec, Fraction(str(factor))
+        self.span = Span(Table(binding.table), address, binding.count)
+        self.scale_span = Span(Table(scale.table), scale.place(index)[0], scale.count) if scale else None
+        self._codec = shared_codec(binding, spec, self.factor)
 
     @property
     def spans(self) -> list[Span]:
@@ -51,7 +41,7 @@ class Placement:
     def codec(self, scale: bytes | None = None) -> Codec | None:
         """None if the scale register holds no usable scale."""
         if scale is None or self.binding.scale_register is None:
-            return shared_codec(self.binding, self.spec, self.factor)
+            return self._codec
         factor = _factor(self.binding.scale_register, scale)
         return shared_codec(self.binding, self.spec, self.factor * factor) if factor else None
 
@@ -81,6 +71,16 @@ class Placement:
         if binding.offset:
             words.append(f"offset {binding.offset:.12g}")
         return ", ".join(words)
+
+
+_shared_placement = lru_cache(maxsize=20_000)(Placement)
+
+
+def placement_of(part: Part, binding: RegisterBinding, spec: ValueDef) -> Placement:
+    factor = 1
+    if name := binding.scale_option:
+        factor = (part.member.options if part.member else {}).get(name, part.device.options.get(name, 1))
+    return _shared_placement(binding, spec, part.member.number - 1 if part.member else 0, factor)
 
 
 def _factor(register: ScaleRegister, data: bytes) -> Fraction | None:

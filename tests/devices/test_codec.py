@@ -176,3 +176,17 @@ def test_a_datetime_counts_seconds_from_1970_or_from_its_offset():
 def test_any_bytes_decode_to_a_value_or_to_a_quality_that_is_not_good(name, kind, data):
     value, quality = codec(kind, format=name).decode(data[: int(name[-2:]) // 8])
     assert (value is not None) == (quality is Quality.GOOD)
+
+
+@pytest.mark.parametrize("name", ["uint16", "int16", "uint32", "int32", "float32"])
+@given(
+    st.sampled_from(ORDERS),
+    st.sampled_from([{}, {"scale": 0.1, "offset": -40}, {"invalid": [0x8000, 0x80000000, -1]}]),
+    st.sampled_from([None, (0, 100)]),
+    st.binary(min_size=4, max_size=4),
+)
+def test_the_shortcut_decodes_as_the_plain_way_does(name, order, binding, limits, random):
+    it = codec(spec={"range": limits}, format=name, word_order=order[0], byte_order=order[1], **binding)
+    for data in (random, *map(bytes.fromhex, ("80000000", "ffffffff", "7f800000", "00000000"))):
+        data = on_the_wire(data[: int(name[-2:]) // 8], *order)
+        assert it.decode(data) == it.decode_plainly(data)

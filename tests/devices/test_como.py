@@ -1,4 +1,5 @@
 import asyncio
+import re
 
 import pytest
 
@@ -59,7 +60,7 @@ async def test_two_left_at_address_1_are_named_in_the_diagnosis():
     twins[1].release_gas(30)
     async with bench("delphian-como", twins, warm_up=30) as it:
         assert it.qualities() == {"offline"}
-        assert "two devices at address 1" in it.core.status.links["it"].cause
+        assert re.search("two devices at address 1.*factory", it.core.status.links["it"].cause)
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,23 @@ async def test_channel_255_is_found_in_every_map(name):
         assert ("Channels.255.Silent" in it.device.points) == name.startswith("alternate")
 
 
+@pytest.mark.parametrize(
+    ("name", "first", "pdu"),
+    [
+        ("standard-8", 1, "03 0310 0040"),
+        ("standard-8", 9, "03 0350 0040"),
+        ("standard-8", 17, "03 0390 0040"),
+        ("standard-8", 25, "03 03D0 0040"),
+        ("standard-16", 1, "03 1010 0030"),
+    ],
+)
+@virtual
+async def test_eight_channels_are_read_with_the_manuals_request(name, first, pdu):
+    channels = {number: {"type": "pulse"} for number in range(first, first + 8)}
+    async with hwm(receiver(), channels, f"map: {name}") as it:
+        assert it.wire.pdus[-1] == bytes.fromhex(pdu)
+
+
 @pytest.mark.parametrize("firmware", [8, 10])
 @virtual
 async def test_a_32_channel_receiver_has_no_channel_33(firmware):

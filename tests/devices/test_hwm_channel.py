@@ -32,6 +32,7 @@ def shown(slot, channel=None, **options):
     [
         ("pulse", 0x92, "234455 94", {"PulseCount": 2311253, "Tamper": True, "LowBattery": True, "Signal": 9}),
         ("pulse", 0x02, "112233 A0", {"PulseCount": 1122867, "Tamper": False, "LowBattery": False, "Signal": 10}),
+        ("pulse", 0x02, "000015 94", {"PulseCount": 21, "MessageCounter": 4}),
         ("pulse", 0x02, "FFFFFF 9F", {"PulseCount": 16777215, "MessageCounter": 15}),
         ("flow", 0x02, "008702 F1", {"PulseCount": 34562, "Signal": "over_range"}),
         ("contact", 0x12, "234455 94", {"Contact1": True, "Contact2": False, "PulseCount": 2311253}),

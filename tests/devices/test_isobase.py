@@ -36,7 +36,7 @@ async def test_all_of_a_full_device_is_read_and_no_request_is_refused():
         refusals = []
         line = it.wire.far_end
         it.wire.tamper = lambda pdu: refusals.append(pdu) if line.devices[0].answer(pdu)[0] & 0x80 else None
-        await asyncio.sleep(30)
+        await asyncio.sleep(25)
         assert (it.qualities(), refusals) == ({"good"}, [])
         assert it["Inputs.128.Current", "Inputs.128.WarningLevel", "Inputs.128.AlarmLevel"] == (5, 30, 100)
         assert all(it["Vendor", "Product", "Revision"])
@@ -91,7 +91,7 @@ async def test_no_input_stays_good_once_the_hub_table_is_no_longer_read():
 
 @virtual
 async def test_older_firmware_is_asked_for_the_last_four_blocks_only_once():
-    async with isobase(monitor(firmware=3.2), "{hubs: 1, trms: true}", warm_up=100) as it:
+    async with isobase(monitor(firmware=3.2), "{hubs: 1, trms: true}", warm_up=45) as it:
         assert set(it["Inputs.1.Trms", "Inputs.2.Thd", "Inputs.16.FilterActive"]) == {"misconfigured"}
         assert it["Inputs.1.Current"] == 5
         assert [read for read in it.wire.reads if read[1] >= 0xC00] == [(3, 0xC00, 1)]

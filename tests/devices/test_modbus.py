@@ -1,7 +1,6 @@
 import asyncio
 import math
 import struct
-from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -9,7 +8,6 @@ from hypothesis import strategies as st
 
 from bridge.core.model import PointType, ValueDef
 from bridge.devices.placement import Placement
-from bridge.field import Span, Table
 from bridge.schema.binding import RegisterBinding
 from bridge.schema.problems import FileError
 from tests.devices.bench import Bench, Registers, bench, next_poll, refused, site_with
@@ -293,5 +291,4 @@ def test_nothing_that_a_device_holds_as_a_value_or_a_scale_can_raise(means, scal
 def scaled_by(means, scale, data):
     place = {"table": "input", "address": 0, "format": "float64"}
     binding = RegisterBinding(**place, scale_register=place | {"means": means})
-    span = Span(Table.INPUT, 0, 4)
-    return Placement(binding, ValueDef(name="It", type=PointType.FLOAT), span, span, Fraction(1)).decode(data, scale)
+    return Placement(binding, ValueDef(name="It", type=PointType.FLOAT)).decode(data, scale)

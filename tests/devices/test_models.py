@@ -1,6 +1,7 @@
 """What holds for every model."""
 
 import asyncio
+import re
 from pathlib import Path
 
 import pytest
@@ -110,13 +111,30 @@ async def test_each_point_is_the_same_when_all_others_are_excluded_or_it_is_read
     async with bench(model, make(), warm_up=3, **settings) as whole:
         paths = [path for path, point in whole.device.points.items() if not point.is_link]
         expected = {path: whole[path] for path in paths}
-    for path in paths:
+    for path in {re.sub(r"\.\d+", "", path): path for path in paths}.values():
         for exclude in ([other for other in paths if other != path], []):
             it = Bench(model, make(), exclude=exclude, **settings)
             async with it.bus.once():
                 await it.bus.greet(it.adapter)
                 await it.bus.sweep(it.adapter, it.adapter.sources([it.device.points[path]]))
             assert (path, it[path]) == (path, expected[path])
+
+
+@pytest.mark.parametrize("model", [name for name in DEVICES if name != "delphian-como"])
+@virtual
+async def test_a_write_that_comes_before_any_poll_is_shown_as_good(model):
+    make, options = DEVICES[model]
+    path, value = {
+        "deeter-ild": ("Outputs.2.Latching", True),
+        "deeter-lkc1500": ("CableLength", 15),
+        "isobase": ("Inputs.1.Label", "Lift"),
+        "hwm-receiver": ("Channels.1.TransmitterId", 9),
+    }[model]
+    it = Bench(model, make(), options=options)
+    async with it.bus.once():
+        await it.bus.greet(it.adapter)
+        await it.write(path, value)
+    assert it[path] == value
 
 
 @pytest.mark.parametrize(

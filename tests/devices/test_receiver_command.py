@@ -6,18 +6,21 @@ from click.testing import CliRunner
 
 from bridge.cli.receiver import receiver
 from bridge.core.refusal import Refusal
-from bridge.devices.hwm_setup import set_address, set_serial
+from bridge.devices.hwm_setup import change_speed, set_address, set_serial
+from bridge.field import LineSettings
 from bridge.sim.como import Como
 from bridge.sim.hwm import HwmReceiver
 from bridge.sim.line import Line
-from bridge.sim.pty import PtyPort
 from bridge.sim.tcp import TcpPort
+from tests.devices.bench import Wire, refused
 from tests.support.ports import free_port
+from tests.support.virtual_time import virtual
+from tests.support.waiting import until
 
 
 @asynccontextmanager
 async def on_a_line(*devices):
-    line = Line(list(devices), "modbus-rtu")
+    line = Line(list(devices), "modbus-rtu", baud=19200, format="8E1")
     async with TcpPort(line, free_port(), paced=False) as port:
         yield line, port.name
 
@@ -59,13 +62,28 @@ async def test_an_address_that_is_taken_is_not_given_out():
     assert ("already answers" in str(done.exception), broadcasts(line)) == (True, [])
 
 
-@pytest.mark.parametrize(("unit_id", "baud"), [("1001", 19200), ("2002", 4800)])
-async def test_set_speed_looks_for_the_receiver_at_its_new_speed(unit_id, baud):
-    device = HwmReceiver(1, unit_id=0x1001, baud=4800)
-    patience = ["--timeout", "30"] if baud == 19200 else ["--timeout", "0.5", "--wait", "0"]
-    async with PtyPort(Line([device], "modbus-rtu", baud=4800)) as port:
-        done = await run("set-speed", port.name, "--unit-id", unit_id, "--address", "1", *patience, "19200", "8n1")
-    assert (device.baud, done.exit_code == 0, "answers at 19200 8N1" in done.stdout) == (baud, *[baud == 19200] * 2)
+async def test_set_speed_says_what_it_will_do_and_sends_the_manuals_broadcast():
+    async with on_a_line(HwmReceiver(1)) as (line, port):
+        done = await run("set-speed", port, "--unit-id", "1001", "--address", "1", "--timeout", "30", "19200", "8e1")
+        await until(lambda: broadcasts(line))
+    assert (done.exit_code, broadcasts(line)) == (0, ["44 10 01 4b 00 01 01"])
+    assert "receiver 1001 is to change to 19200 8E1" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("now_at", "unit_id", "reason", "baud"),
+    [(4800, 0x1001, None, 19200), (4800, 0x2002, "not_confirmed", 4800), (9600, 0x1001, "offline", 9600)],
+)
+@virtual
+async def test_the_receiver_is_looked_for_at_its_old_speed_and_then_at_its_new_one(now_at, unit_id, reason, baud):
+    device = HwmReceiver(1, unit_id=0x1001, baud=now_at)
+
+    async def opener(settings, listener):
+        return await Wire(Line([device], "modbus-rtu", baud=settings.baud), "modbus-rtu")(settings, listener)
+
+    change = change_speed(LineSettings("bench", baud=4800), LineSettings("bench", baud=19200), unit_id, 1, 3, opener)
+    await (refused(change, reason) if reason else change)
+    assert device.baud == baud
 
 
 @pytest.mark.parametrize(
