@@ -78,6 +78,7 @@ def site_from(source: Source, folder: Path, inspect: Inspector | None = None) ->
     _add_models(site, folder, source)
     _add_devices(site, source, inspect)
     site_checks.check_bacnet(file, site.devices, source)
+    site_checks.check_trends(file, site.trends, source)
     if any(not problem.warning for problem in source.problems):
         raise FileError(source.problems)
     site.warnings = in_order(source.problems)

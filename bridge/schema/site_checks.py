@@ -103,6 +103,23 @@ def check_bacnet(file: SiteFile, devices: Mapping[str, Device], source: Source) 
         _check_objects([device], source, offsets=False)
 
 
+def check_trends(file: SiteFile, trends: Iterable[Point], source: Source) -> None:
+    """A Trend Log takes the instance of its point, which points of different types may share."""
+    if file.bacnet is None:
+        return
+    taken: dict[tuple[str, int], Point] = {}
+    for point in trends:
+        device, at = point.device, ("devices", point.device.name, "trends")
+        owner, offset = (device.name, 0) if file.bacnet.virtual_network else ("", device.bacnet_offset or 0)
+        if not file.history.enabled:
+            source.error(at, f'device "{device.name}": trends are read from the history, which is off')
+        elif (
+            point.bacnet is not None and (other := taken.setdefault((owner, point.bacnet + offset), point)) is not point
+        ):
+            mend = "give one another number in the model"
+            source.error(at, f"{other.id} and {point.id} would both be trend-log {point.bacnet + offset}: {mend}")
+
+
 def _check_objects(devices: Iterable[Device], source: Source, offsets: bool) -> None:
     taken: dict[tuple[ObjectType, int], Point | Command] = {}
     for device in devices:

@@ -58,7 +58,8 @@ def decoded(data: bytes) -> tuple[str, bool]:
 def parse(text: str) -> tuple[Any, list[YamlError]]:
     """The tree, and the mistakes that did not stop the reading. Raises a YamlError for one that did."""
     builder = _Builder()
-    text = text.rstrip("\x1a\x00")
+    # Text that was copied from a web page or a word processor has no-break spaces where YAML needs plain ones.
+    text = text.rstrip("\x1a\x00").replace("\N{NO-BREAK SPACE}", " ")
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             builder.take(event)
@@ -172,8 +173,8 @@ def _explained(error: yaml.MarkedYAMLError, text: str) -> YamlError:
         return YamlError(number + 1, _TOO_DEEP)
     if "\t" in indent:
         return YamlError(number + 1, "a tab indents this line; YAML needs spaces")
-    if indent.strip(" "):
-        return YamlError(number + 1, "a no-break space indents this line; YAML needs plain spaces")
+    if row.startswith("```"):
+        return YamlError(number + 1, "``` is Markdown, not YAML; remove the lines that start with it")
     if "quoted scalar" in context and "escape" not in problem and "hex" not in problem:
         return YamlError(began, "a quote opens here and is not closed")
     if "simple key" in context:

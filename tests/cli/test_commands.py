@@ -71,7 +71,7 @@ async def test_write_sends_function_6_once_and_prints_what_was_read_back(rig):
     done = await rig("write", "hall", "Outputs.3.Trigger", "fault")
     assert (done.returncode, done.stdout.split()) == (0, ["Outputs.3.Trigger", "Fault", "good"])
     assert [request.pdu.hex() for request in rig.line.writes] == ["0600030006"]  # beside the latching bit
-    assert "command line: hall.Outputs.3.Trigger" in done.stderr
+    assert "command line: hall.Outputs.3.Trigger 0 -> 1: done" in done.stderr
 
 
 async def test_call_resets_the_latches(rig):
@@ -155,5 +155,12 @@ def test_the_demo_names_a_taken_port_and_the_way_to_another():
 
 
 def test_the_demo_cannot_be_moved_off_loopback():
-    done = fieldbridge("demo", env={"FIELDBRIDGE_OPCUA__ENDPOINT": "opc.tcp://192.0.2.1:4840"})
+    done = fieldbridge(
+        "demo",
+        "--bacnet-port",
+        free_port(),
+        "--web-port",
+        free_port(),
+        env={"FIELDBRIDGE_OPCUA__ENDPOINT": "opc.tcp://192.0.2.1:4840"},
+    )
     assert done.returncode == 2 and "stays on 127.0.0.1" in done.stderr

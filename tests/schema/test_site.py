@@ -64,12 +64,13 @@ def identity(site):
         CLEAN.replace("modbus-rtu", "Modbus-RTU").replace("8N1", "8n1").replace("deeter-ild", "Deeter-ILD").encode(),
         CLEAN.replace("19200", '"19200"').replace("sensors: 20", "Sensors: '20'").replace("baud", "Baud").encode(),
         CLEAN.replace("address: 10", "address: 010").encode(),
+        CLEAN.replace(" ", "\N{NO-BREAK SPACE}").encode(),
         CLEAN.replace("address: 10", "address: 0x0A").encode(),
         CLEAN.replace("  hall:\n", "  hall: &d\n")
         .replace("    bus: basement\n    address: 6", "    <<: {bus: basement}\n    address: 6")
         .encode(),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_as_people_save_it_gives_the_same_site(tmp_path, saved):
     clean = site_of(tmp_path, CLEAN)
@@ -152,6 +153,13 @@ def test_a_protocol_that_the_device_lacks_is_refused(tmp_path):
     devices: {g: {model: delphian-como, bus: b, address: 1}}
     """
     assert "cannot use the protocol modbus-ascii" in mistakes(tmp_path, text)[0]
+
+
+@pytest.mark.parametrize(("history", "words"), [("off", "which is off"), ("on", "both be trend-log 1")])
+def test_trends_that_cannot_work_are_refused(tmp_path, history, words):
+    text = changed(a=("deeter-lkc1500", "m.yaml"), b=("4006", "4006\n    trends: [Voltage, Tripped]"))
+    (message,) = mistakes(tmp_path, f"{text}history: {history}", m=MODEL.replace("bacnet: 4", "bacnet: 1"))
+    assert words in message
 
 
 def test_stop_bits_alone_are_a_warning(tmp_path):
