@@ -26,6 +26,8 @@ COMMANDS = {
     "export": "export:export",
     "schema": "schema:schema",
     "receiver": "receiver:receiver",
+    "scan": "scan:scan",
+    "registers": "registers:registers",
     "import": "import_list:import_command",
     "password": "password:password",
     "trust": "trust:trust",

@@ -28,7 +28,7 @@ def _columns(ctx: click.Context, param: click.Parameter, given: tuple[str, ...])
 
 
 def _rows(ctx: click.Context, param: click.Parameter, text: str | None) -> tuple[range, ...]:
-    return runs(text, 1, 10**8) if text is not None else ()
+    return runs(text, 1, 10**8, "--rows") if text is not None else ()
 
 
 def _separator(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:

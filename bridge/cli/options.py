@@ -1,25 +1,81 @@
 """What the options of the commissioning commands share."""
 
 import re
+from collections.abc import Callable
+from functools import reduce
+from typing import TypeVar
 
 import click
 
+from bridge.schema.line import character_format, port_name
 from bridge.schema.problems import quoted
+from bridge.schema.strict import number
+
+_Value = TypeVar("_Value")
+_Command = TypeVar("_Command", bound=Callable[..., None])
 
 
 def choice(*words: str) -> click.Choice[str]:
     return click.Choice(words, case_sensitive=False)
 
 
-def runs(text: str, lowest: int, highest: int) -> tuple[range, ...]:
+def runs(text: str, lowest: int, highest: int, flag: str) -> tuple[range, ...]:
     """From `1-20,35`."""
     found = []
     for part in text.replace(" ", "").replace("–", "-").split(","):
         ends = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
         if not ends:
-            raise click.BadParameter(f"write numbers and runs of them, such as 1-20,35, not {quoted(text)}")
+            raise click.BadParameter(
+                f"write numbers and runs of them, such as 1-20,35, not {quoted(text)}", param_hint=flag
+            )
         first, last = int(ends[1]), int(ends[2] or ends[1])
         if not lowest <= first <= last <= highest:
-            raise click.BadParameter(f"{part} must go from low to high, within {lowest} to {highest}")
+            raise click.BadParameter(f"{part} must go from low to high, within {lowest} to {highest}", param_hint=flag)
         found.append(range(first, last + 1))
     return tuple(found)
+
+
+def checked(read: Callable[[str], _Value]) -> Callable[[click.Context, click.Parameter, str | None], _Value | None]:
+    """An option that is read as the same key of a site file is."""
+
+    def callback(_context: click.Context, _parameter: click.Parameter, text: str | None) -> _Value | None:
+        try:
+            return None if text is None else read(text)
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return callback
+
+
+def _seconds(text: str) -> float:
+    if not 0 < (seconds := number(text)) <= 60:
+        raise ValueError(f"must be more than 0 and at most 60 seconds, not {text}")
+    return seconds
+
+
+def line_options(timeout: str) -> Callable[[_Command], _Command]:
+    """--port, --baud, --format (as `framing`), --timeout and --rts."""
+    options = (
+        click.option("--port", required=True, callback=checked(port_name), help="A serial port, or tcp://host:port."),
+        click.option("--baud", type=click.IntRange(50, 4_000_000), metavar="B", help="The line's speed."),
+        click.option("--format", "framing", metavar="F", callback=checked(character_format), help="8N1, 8E1, ..."),
+        click.option(
+            "--timeout",
+            metavar="S",
+            default=timeout,
+            show_default=True,
+            callback=checked(_seconds),
+            help="Seconds that a device may take to answer.",
+        ),
+        click.option("--rts", type=choice("off", "high", "low"), default="off", help="RTS while sending, if needed."),
+    )
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def check_line(port: str, protocol: str | None, framing: str | None, rts: str) -> None:
+    if rts != "off" and port.startswith("tcp://"):
+        raise click.UsageError("--rts is for a serial port, not for tcp://")
+    if protocol == "modbus-tcp" and not port.startswith("tcp://"):
+        raise click.UsageError("modbus-tcp needs a port of the form tcp://host:port")
+    if protocol == "modbus-rtu" and framing and framing[0] != "8":
+        raise click.UsageError(f"modbus-rtu needs 8 data bits, not {framing}")

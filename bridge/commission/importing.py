@@ -73,7 +73,9 @@ def import_list(path: Path, choices: Choices, report: Report, over: Path | None 
 def _head(stem: str, block: Block) -> dict[str, Any]:
     name = re.sub(r"[^\w-]+", "-", tidy(stem)).strip("-")[:55] or "device"
     above = facts_above(block)
-    facts = {key: one_line(above[key]) for key in ("manufacturer", "product", "description") if key in above}
+    facts: dict[str, str] = {
+        key: one_line(above[key]) for key in ("manufacturer", "product", "description") if key in above
+    }
     return {"name": f"{name}-imported" if name.lower() in built_in_names() else name, **facts}
 
 

@@ -61,7 +61,8 @@ class Address(NamedTuple):
     table: str | None = None
     """From a prefix that can only be Modicon's: 4x0001, 400001. `number` is then what follows it."""
     bit: int | None = None
-    count: int | None = None
+    spans: int | None = None
+    """How many addresses, if it is a run of them."""
 
 
 def address_in(text: str, hexadecimal: bool = False, mark: str | None = ".") -> Address | None:
@@ -76,7 +77,7 @@ def address_in(text: str, hexadecimal: bool = False, mark: str | None = ".") -> 
     if run := _RUN.fullmatch(word):
         first, last = (_one_address(part, hexadecimal, mark) for part in run.groups())
         if first and last and last.number >= first.number:
-            return first._replace(count=last.number - first.number + 1)
+            return first._replace(spans=last.number - first.number + 1)
     return None
 
 

@@ -121,11 +121,11 @@ class Revision:
         last, (point, binding) = self.record.points.get(name), self._present(name)
         if name_for(title).lower() != name_for(entry.title).lower() and not name.startswith(name_for(entry.title)):
             self._say(name, f"keeps its name; {entry.place} calls its register {quoted(entry.title)}")
-        if (merged := self._merged(name, point, entry.point, last and last.point)) != point:
+        if (merged := self._merged(name, point, entry.point, last.point if last else None)) != point:
             self.points[name] = merged
             if _object_type(merged) != _object_type(point):
                 self._say(name, "warning: it keeps its BACnet instance, but becomes another type of object")
-        if (merged := self._merged(name, binding, entry.binding, last and last.binding)) != binding:
+        if (merged := self._merged(name, binding, entry.binding, last.binding if last else None)) != binding:
             self.bindings[name] = self._spelt_out(merged)
 
     def _merged(self, name: str, mine: Keys, listed: Keys, last: Keys | None) -> Keys:

@@ -99,8 +99,8 @@ def locate(reading: RowReading, listed: Address) -> Location:
     if table in BIT_TABLES:
         if bits not in (None, (0, 0)) or (kind and (kind.kind in ("float", "string") or (kind.bits or 0) > 16)):
             raise UnusableRowError(f"the {table} table holds single bits, not {quoted(text) if kind else 'registers'}")
-        if (listed.count or 1) > 1:
-            raise UnusableRowError(f"it spans {listed.count} addresses; give each a row")
+        if (listed.spans or 1) > 1:
+            raise UnusableRowError(f"it spans {listed.spans} addresses; give each a row")
         return Location(table, address, "bool", 1, writes=writes)
     if kind is None:
         if "type" in reading.block.columns and not bits:
@@ -182,11 +182,11 @@ def _in_bytes(reading: RowReading) -> bool | None:
 
 def _count(reading: RowReading, kind: DataType, listed: Address, bits: tuple[int, int] | None) -> int:
     length, in_bytes, usual = _length(reading), _in_bytes(reading), 2 if kind.kind == "float" else 1
-    if length and in_bytes is None and not kind.bits and not listed.count:
+    if length and in_bytes is None and not kind.bits and not listed.spans:
         if (kind.kind, length) not in (("float", 2), ("float", 8)):
             raise UnusableRowError(f"its length, {length}, may be in bytes or registers; write the type with its size")
         in_bytes = length == 8
-    stated = listed.count or (length and ((length + 1) // 2 if in_bytes else length))
+    stated = listed.spans or (length and ((length + 1) // 2 if in_bytes else length))
     if kind.kind == "bool":
         return 2 if bits and bits[1] > 15 else 1
     count = (kind.bits + 8) // 16 if kind.bits else stated or usual
@@ -198,8 +198,8 @@ def _count(reading: RowReading, kind: DataType, listed: Address, bits: tuple[int
 
 def _string_count(reading: RowReading, kind: DataType, listed: Address) -> int:
     length, in_bytes = _length(reading), _in_bytes(reading)
-    if listed.count:
-        return listed.count
+    if listed.spans:
+        return listed.spans
     if length and in_bytes is not None:
         return (length + 1) // 2 if in_bytes else length
     if not (size := kind.size or length):

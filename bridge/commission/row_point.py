@@ -74,7 +74,7 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
     is_bool = location.kind == "bool" or (location.bits is not None and location.bits[0] == location.bits[1])
     unit = unit_in(reading.cell("unit"), reading.rules.mark)
     scale, offset = (_ONE, 0) if is_bool else (_scale(reading, entry, unit), reading.number("offset") or 0)
-    plain = (scale, offset) == (1, 0) and location.kind != "float" and not entry.scaled_by
+    plain = scale == 1 and not offset and location.kind != "float" and not entry.scaled_by
     source, states = _states(reading, is_bool, bool(unit.unit)) if plain else ("", {})
     if is_bool or states:
         point["type"] = "bool" if is_bool else "enum"
@@ -164,7 +164,7 @@ def _range(reading: RowReading, scale: Fraction, offset: Fraction | int) -> tupl
         return None
     if not limits or not 0 < limits[1] - limits[0] < 10**18 or _is_a_formats_span(limits[1] - limits[0]):
         return None
-    if (scale, offset) != (1, 0) and all(limit.denominator == 1 for limit in limits):
+    if (scale != 1 or offset) and all(limit.denominator == 1 for limit in limits):
         shown = " to ".join(map(written, limits))
         reading.remarks.append(f"its range, {shown}, may be from before or after scaling, so it is left out")
         return None

@@ -1,0 +1,129 @@
+"""Raw registers, and every way of reading them. The gateway's own codec does the reading."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from math import log10
+from typing import NamedTuple, get_args
+
+from bridge.core.model import PointType, ValueDef
+from bridge.devices.codec import Codec
+from bridge.field import Refused, Span, Table, Turn
+from bridge.schema.binding import Format, RegisterBinding
+
+Registers = Mapping[int, bytes | Refused]
+"""By address: two bytes, or one for a bit, or why the device gave none."""
+
+_NUMERIC: list[str] = [name for name in get_args(Format) if "string" not in name]
+_MODICON = {Table.COIL: 0, Table.DISCRETE: 1, Table.INPUT: 3, Table.HOLDING: 4}
+_ORDERS = ("big", "little")
+_NEAR = 0.05
+
+
+async def read_registers(turn: Turn, span: Span) -> Registers:
+    """Where the device refuses the whole span, whatever parts of it it will give. Raises a BusError."""
+    found: dict[int, bytes | Refused] = {}
+
+    async def take(part: Span) -> bool:
+        try:
+            data = await turn.read(part)
+        except Refused as refusal:
+            if refusal.code not in (2, 3):
+                raise
+            found[part.address] = refusal
+            return False
+        found.update({at: data[part.locate(Span(part.table, at))] for at in range(part.address, part.end)})
+        return True
+
+    await take(span)
+    for address in range(span.address, span.end):
+        # Many meters give a value of two or four registers only whole.
+        for count in (1, 2, 4):
+            if not isinstance(found.get(address), bytes) and address + count <= span.end:
+                await take(Span(span.table, address, count))
+    return found
+
+
+def tables_of(registers: Registers, table: Table, byte_order: str) -> list[list[list[str]]]:
+    """One table for each size of value; the first row of each is its header."""
+    first = [["address", "from 1", "modicon"]]
+    first[0] += ["value"] if table.holds_bits else ["hex", "bits 15-0", "uint16", "int16", "bcd16", "string"]
+    for address, data in sorted(registers.items()):
+        row = [str(address), str(address + 1), f"{_MODICON[table]}{address + 1:0{4 if address < 9999 else 5}}"]
+        if isinstance(data, Refused):
+            row.append("refused")
+        elif table.holds_bits:
+            row.append(str(data[0]))
+        else:
+            ordered = data[::-1] if byte_order == "little" else data
+            row += [data.hex().upper(), f"{ordered[0]:08b} {ordered[1]:08b}"]
+            row += [_shown(_value(data, name, "big", byte_order)) for name in ("uint16", "int16", "bcd16")]
+            row.append("".join(chr(byte) if 32 <= byte < 127 else "." for byte in ordered))
+        first.append(row + [""] * (len(first[0]) - len(row)))
+    tables = [first]
+    for names in () if table.holds_bits else _WIDE_TABLES:
+        columns = [(name, order) for name in names for order in _ORDERS]
+        rows = [
+            [f"{at}-{at + len(data) // 2 - 1}", *(_shown(_value(data, *column, byte_order)) for column in columns)]
+            for at, data in _runs(registers, _count(names[0]))
+        ]
+        tables += [[["address", *map(" ".join, columns)], *rows]] if rows else []
+    return tables
+
+
+_WIDE_TABLES = (
+    ("float32", "uint32", "int32", "bcd32"),
+    ("uint48", "int48", "bcd48"),
+    ("float64", "bcd64"),
+    ("uint64", "int64"),
+)
+
+
+class Candidate(NamedTuple):
+    binding: dict[str, object]
+    value: float
+
+
+def candidates(registers: Registers, table: Table, expected: float) -> list[Candidate]:
+    """The bindings that would read about `expected`, with a power of ten as their scale. The closest come first."""
+    found = []
+    for name in _NUMERIC:
+        for address, data in _runs(registers, _count(name)):
+            seen = set()
+            for bytes_, words in ((b, w) for b in _ORDERS for w in _ORDERS):
+                raw = _value(data, name, words, bytes_)
+                if not raw or raw in seen or raw / expected <= 0 or (name.startswith("int") and raw > 0):
+                    continue
+                seen.add(raw)
+                power = round(log10(abs(expected)) - log10(abs(raw)))
+                if abs(power) <= 4 and abs((value := raw * 10.0**power) / expected - 1) <= _NEAR:
+                    keys = {"table": table.value, "address": address, "format": name, "word_order": words}
+                    keys |= {"byte_order": bytes_, "scale": f"{10.0**power:g}"}
+                    found.append(Candidate({k: v for k, v in keys.items() if v not in ("big", "1")}, value))
+    return sorted(found, key=lambda each: (round(abs(each.value / expected - 1), 2), len(each.binding)))
+
+
+def _count(name: str) -> int:
+    return int(name[-2:]) // 16
+
+
+def _runs(registers: Registers, count: int) -> Iterator[tuple[int, bytes]]:
+    for address in sorted(registers):
+        parts = [data for at in range(address, address + count) if isinstance(data := registers.get(at), bytes)]
+        if len(parts) == count:
+            yield address, b"".join(parts)
+
+
+@cache
+def _codec(name: str, word_order: str, byte_order: str) -> Codec:
+    keys = {"table": "holding", "address": 0, "format": name, "word_order": word_order, "byte_order": byte_order}
+    kind = PointType.FLOAT if name.startswith("float") else PointType.INT
+    return Codec(RegisterBinding.model_validate(keys), ValueDef(name=name, type=kind))
+
+
+def _value(data: bytes, name: str, word_order: str, byte_order: str) -> float | None:
+    value, _ = _codec(name, word_order, byte_order).decode(data)
+    return value if isinstance(value, int | float) else None
+
+
+def _shown(value: float | None) -> str:
+    return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.7g}"

@@ -1,0 +1,201 @@
+import asyncio
+import signal
+import subprocess
+import sys
+from itertools import groupby
+
+import pytest
+import yaml
+
+from bridge.commission.scan_plan import Plan, Setting, modbus_settings
+from bridge.commission.scanned_site import site_text
+from bridge.commission.scanning import Question, Scan
+from bridge.field import LineSettings
+from bridge.schema.models import built_in_models, load_model
+from bridge.sim.como import Como
+from bridge.sim.hwm import HwmReceiver
+from bridge.sim.ild import Ild
+from bridge.sim.isobase import IsoBase
+from bridge.sim.line import Line
+from bridge.sim.lkc1500 import Lkc1500
+from bridge.sim.pty import PtyPort
+from bridge.sim.radio import Transmitter
+from bridge.sim.tcp import TcpPort
+from tests.commission.stand_ins import Cable, Meter
+from tests.support.ports import free_port
+from tests.support.processes import FIELDBRIDGE, Running, fieldbridge
+from tests.support.virtual_time import virtual
+
+FIVE = {1: "delphian-como", 2: "isobase", 3: "hwm-receiver", 5: "deeter-ild", 6: "deeter-lkc1500"}
+needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pty")
+
+
+def five_devices():
+    receiver = HwmReceiver(3)
+    receiver.install(2, Transmitter(51234, "pulse", 100))
+    receiver.transmit(2)
+    return [Como(1), IsoBase(2, hubs=3), receiver, Ild(5, sensors=20), Lkc1500(6)]
+
+
+async def scanned(cable, port="COM7", addresses=range(1, 248), own=(), **given):
+    """On a virtual clock, where the hour that an empty line takes is a moment."""
+    settings = {"protocol": None, "baud": None, "format": None} | given
+    question = Question(LineSettings(port, timeout=0.3), addresses=addresses, **settings)
+    models = [loaded.file for loaded in built_in_models().values()]
+    search = Scan(question, [*models, *own], lambda _: None, cable.open)
+    search.estimate, search.question = search.seconds_left, question
+    await search.run()
+    return search
+
+
+def named(search):
+    return {finding.address: finding.model for finding in search.findings}
+
+
+@virtual
+async def test_all_five_are_named_at_a_speed_and_parity_that_nobody_gave_and_nothing_is_written():
+    cable = Cable(Line(five_devices(), baud=9600, format="8E1"))
+    search = await scanned(cable)
+    assert named(search) == FIVE
+    assert {finding.setting for finding in search.findings} == {("modbus-rtu", 9600, "8E1")}
+    assert {request.function for request in cable.lines[0].requests} <= {3, 4, 43}
+
+
+@pytest.mark.parametrize("protocol", [None, "modbus-rtu", "modbus-ascii"])
+@pytest.mark.parametrize("baud", [19200, 2400])
+@virtual
+async def test_a_deeterleak_device_is_found_before_any_modbus_byte_can_reset_its_latches(protocol, baud):
+    cable = Cable(Line([Ild(5, sensors=7)], "deeterleak", baud=baud))
+    search = await scanned(cable, addresses=[ord("R")], protocol=protocol, baud=9600)
+    assert named(search) == {None: "deeter-ild"} and search.findings[0].matches[0].options == {"sensors": 7}
+    assert set(b"".join(cable.sent)) <= set(b"LNT")
+
+
+@pytest.mark.parametrize("protocol", ["modbus-rtu", "modbus-ascii", "modbus-tcp"])
+@virtual
+async def test_the_protocol_behind_a_tcp_port_is_found(protocol):
+    search = await scanned(Cable(Line([Lkc1500(200)], protocol)), "tcp://127.0.0.1:502")
+    assert [(finding.setting, finding.address) for finding in search.findings] == [((protocol, None, None), 200)]
+
+
+@virtual
+async def test_devices_fresh_from_two_factories_are_both_found_and_the_odd_one_is_left_out(tmp_path):
+    cable = Cable(Line([Como(1), IsoBase(2)], format="8E1"), Line([HwmReceiver(1)], baud=4800))
+    search = await scanned(cable)
+    text, left_out = site_text(search.question, search.findings, {}, tmp_path)
+    site = yaml.safe_load(text)
+    assert site["buses"]["line"] == {"port": "COM7", "protocol": "modbus-rtu", "baud": 19200, "format": "8E1"}
+    assert list(site["devices"]) == ["delphian-como-1", "isobase-2"]
+    assert len(left_out) == 1 and "hwm-receiver-1" in left_out[0] and "4800 8N1" in left_out[0]
+
+
+@pytest.mark.parametrize(
+    "lines", [[[Como(1), Como(1), Ild(5)]], [[Como(1), Ild(5)], [Ild(1)]]], ids=["at once", "in turn"]
+)
+@virtual
+async def test_two_devices_at_one_address_are_reported_and_get_no_points(lines, tmp_path):
+    search = await scanned(Cable(*map(Line, lines)), addresses=range(1, 9))
+    assert named(search) == {1: "two devices?", 5: "deeter-ild"}
+    assert list(yaml.safe_load(site_text(search.question, search.findings, {}, tmp_path)[0])["devices"]) == [
+        "deeter-ild-5"
+    ]
+
+
+@virtual
+async def test_an_adapter_that_echoes_shows_neither_a_device_nor_a_clash():
+    assert named(await scanned(Cable(Line([Ild(5)]), echo=True), addresses=range(1, 9))) == {5: "deeter-ild"}
+
+
+@virtual
+async def test_noise_is_not_taken_for_devices():
+    search = await scanned(Cable(noise=b"\x17\x2a\xff\x00\x81"), protocol="modbus-rtu", baud=9600, format="8N1")
+    assert not search.findings and "another master" in search.notes[0]
+
+
+@virtual
+async def test_a_device_that_answers_after_the_timeout_is_found_by_its_late_answer(tmp_path):
+    slow = Ild(2)
+    slow.answer_time = 0.5
+    search = await scanned(Cable(Line([slow])), addresses=range(1, 9), baud=19200)
+    assert named(search) == {2: "deeter-ild"} and "slow" in search.findings[0].evidence
+
+
+@virtual
+async def test_a_modbus_tcp_device_that_ignores_the_address_is_listed_once():
+    search = await scanned(Cable(Line([Meter(unit) for unit in range(256)], "modbus-tcp")), "tcp://127.0.0.1:502")
+    assert named(search) == {1: "unknown"} and "every address" in search.findings[0].evidence
+
+
+@virtual
+async def test_a_stranger_is_unknown_until_a_model_of_ones_own_fits_it(tmp_path):
+    (tmp_path / "meter.yaml").write_text(
+        "name: meter\npoints: {V: {type: int, bacnet: 1}}\nmodbus: {points: {V: {table: holding, address: 101}}}"
+    )
+    cable, given = Cable(Line([Meter(4), Meter(7, {})])), {"addresses": range(1, 9), "baud": 19200}
+    search = await scanned(cable, **given)
+    assert named(search) == {4: "unknown", 7: "unknown"}
+    assert "# device-4:" in site_text(search.question, search.findings, {}, tmp_path)[0]
+    search = await scanned(cable, own=[load_model("meter.yaml", tmp_path).file], **given)
+    assert named(search) == {4: "meter", 7: "unknown"} and search.findings[0].matches[0].certainty == "possible"
+    text, _ = site_text(search.question, search.findings, {"meter": "./meter.yaml"}, tmp_path)
+    assert yaml.safe_load(text)["devices"]["meter-4"]["model"] == "./meter.yaml"
+
+
+@virtual
+async def test_the_estimate_is_about_what_an_empty_line_takes():
+    began = asyncio.get_running_loop().time()
+    search = await scanned(Cable(), baud=9600, protocol="modbus-rtu")
+    assert search.estimate == pytest.approx(asyncio.get_running_loop().time() - began, rel=0.1)
+
+
+def test_the_likely_settings_come_first_and_every_one_is_tried_at_every_address():
+    settings = modbus_settings("serial", None, None, None)
+    assert {Setting("modbus-rtu", baud, f) for baud in (9600, 19200) for f in ("8N1", "8E1")} <= set(settings[:6])
+    sweeps = sorted(Plan(settings, range(1, 248), everything=False).sweeps, key=lambda sweep: sweep.setting)
+    tried = [sorted(a for sweep in same for a in sweep.addresses) for _, same in groupby(sweeps, lambda s: s.setting)]
+    assert tried == [list(range(1, 248))] * len(settings)
+
+
+@pytest.mark.parametrize("kind", ["tcp", pytest.param("pty", marks=needs_pty)])
+async def test_the_command_names_all_five_and_writes_a_site_that_reads_them(tmp_path, kind):
+    line, site = Line(five_devices()), tmp_path / "site.yaml"
+    async with TcpPort(line, free_port()) if kind == "tcp" else PtyPort(line) as port:
+        flags = ("--addresses", "1-3,5,6", "--protocol", "modbus-rtu", "--baud", "19200", "--timeout", "0.6")
+        done = await asyncio.to_thread(fieldbridge, "scan", "--port", port.name, *flags, "--out", site)
+        assert done.returncode == 0, done.stderr
+        read = await asyncio.to_thread(fieldbridge, "read", site, "deeter-ild-5", "SensorsDetected")
+    assert [row.split()[3] for row in done.stdout.splitlines()[1:]] == list(FIVE.values())
+    assert read.stdout.split() == ["SensorsDetected", "20", "good"]
+    assert line.request_count and not line.writes
+    written = yaml.safe_load(site.read_text())
+    assert written["devices"]["deeter-ild-5"]["options"] == {"sensors": 20}
+    assert written["devices"]["isobase-2"]["options"]["hubs"] == 3
+    assert written["devices"]["hwm-receiver-3"]["options"]["channels"] == {2: {"type": "pulse", "transmitter": 51234}}
+    assert written["opcua"]["anonymous"] == "read" and "allow_writes" not in written["bacnet"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+async def test_ctrl_c_ends_the_scan_with_what_it_has_and_that_site_runs(tmp_path):
+    site = tmp_path / "site.yaml"
+    async with TcpPort(Line([Ild(1)]), free_port()) as port:
+        flags = ("--port", port.name, "--protocol", "modbus-rtu", "--timeout", "0.6", "--out", site)
+        process = await asyncio.create_subprocess_exec(FIELDBRIDGE, "scan", *flags, stdout=-1, stderr=subprocess.PIPE)
+        said = await process.stderr.readuntil(b"deeter-ild")
+        process.send_signal(signal.SIGINT)
+        output, rest = await process.communicate()
+    assert process.returncode == 0 and b"deeter-ild" in output
+    assert b" left; " in said and b"there may be more devices" in rest
+    ports = {
+        "FIELDBRIDGE_OPCUA__ENDPOINT": f"opc.tcp://127.0.0.1:{free_port()}",
+        "FIELDBRIDGE_BACNET__PORT": str(free_port()),
+    }
+    with Running("run", site, env=ports) as gateway:
+        assert gateway.ready
+
+
+def test_an_existing_file_is_refused_before_the_port_is_touched(tmp_path):
+    (site := tmp_path / "site.yaml").write_text("mine")
+    done = fieldbridge("scan", "--port", tmp_path / "no-port", "--out", site)
+    assert done.returncode == 2 and "--force" in done.stderr
+    done = fieldbridge("scan", "--port", tmp_path / "no-port", "--out", site, "--force")
+    assert done.returncode == 1 and "cannot open" in done.stderr and site.read_text() == "mine"
