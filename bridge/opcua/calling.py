@@ -26,12 +26,13 @@ from bridge.opcua.request import Request, some
 from bridge.opcua.session import Session
 from bridge.opcua.space import AddressSpace
 from bridge.opcua.subscriptions import Subscriptions, own
-from bridge.opcua.values import STATUS_OF_REASON, Fault, Status, given, variant_type
+from bridge.opcua.values import STATUS_OF_REASON, Fault, Status, given, status_code, variant_type
 from bridge.opcua.writing import Step, device_by_device
 
 Type = ua.VariantType
 Arguments = Sequence[ua.Variant]
 _CONDITION_TYPE = standard("ConditionType")
+_SHARES_FOR_A_REFRESH = 4
 _WHOLE_NUMBERS = range(Type.SByte, Type.UInt64 + 1)
 _ARGUMENTS = {
     ACKNOWLEDGE: (Type.ByteString, Type.LocalizedText),
@@ -87,7 +88,11 @@ class Calling:
         if command.spec.rows is None:
             return _result(Status.Good)
         kind = node_id(row_encoding(method.declaration))
-        return _result(outputs=[structures(ua.ExtensionObject(kind, _packed(command.spec.rows, row)) for row in rows)])
+        return _result(
+            outputs=[
+                structures(ua.ExtensionObject(kind, ua.ByteString(_packed(command.spec.rows, row))) for row in rows)
+            ]
+        )
 
     async def _standard(self, session: Session, owner: Node, method: Id, arguments: Arguments, _: float) -> bytes:
         wanted = _ARGUMENTS[method]
@@ -134,7 +139,11 @@ class Calling:
         start = events.from_server("RefreshStartEventType", "Refresh started", core.clock.now())
         for item in items:
             item.refresh(start, filtered=False)
+        complete = True
         async for alarm in paced(core.alarms.retained() if items else ()):
+            subscription = items[0].subscription
+            if not (complete := subscription.backlog <= _SHARES_FOR_A_REFRESH * subscription.holder.share):
+                break
             # Its state is taken only now, so a refresh never follows a newer event with an older state.
             notice, notifiers = events.present(alarm, core.status.started), set(notifiers_of(alarm.point.id))
             for item in items:
@@ -142,7 +151,11 @@ class Calling:
                     item.refresh(notice, filtered=True)
         end = events.from_server("RefreshEndEventType", "Refresh ended", core.clock.now())
         for item in items:
+            if not complete:
+                item.refresh(events.lost(core.clock.now()), filtered=False)
             item.refresh(end, filtered=False)
+        if not complete:
+            raise Fault(Status.BadResourceUnavailable)
 
 
 def _fits(variant: ua.Variant, wanted: Type) -> bool:
@@ -163,5 +176,5 @@ def _packed(rows: RowDef, row: Row) -> bytes:
 
 
 def _result(status: int = Status.Good, verdicts: Sequence[int] = (), outputs: Arguments = ()) -> bytes:
-    codes = [ua.StatusCode(verdict) for verdict in verdicts]
-    return struct_to_binary(ua.CallMethodResult(ua.StatusCode(status), codes, [], list(outputs)))
+    codes = [status_code(verdict) for verdict in verdicts]
+    return struct_to_binary(ua.CallMethodResult(status_code(status), codes, [], list(outputs)))

@@ -5,11 +5,12 @@ import secrets
 import struct
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from typing import Any
 
 from asyncua import ua
 from asyncua.common.connection import SecureConnection, TransportLimits
 from asyncua.common.utils import Buffer
-from asyncua.crypto.security_policies import SecurityPolicy, SecurityPolicyNone
+from asyncua.crypto.security_policies import SecurityPolicyNone
 from asyncua.ua.ua_binary import header_from_binary, struct_to_binary, uatcp_to_binary
 from asyncua.ua.uaerrors._base import UaStatusCodeError
 from cryptography import x509
@@ -17,7 +18,11 @@ from cryptography import x509
 from bridge.opcua import limits, pki
 from bridge.opcua.decoding import Reader, decode
 from bridge.opcua.endpoints import Endpoints, Mode
-from bridge.opcua.values import Fault, Status
+from bridge.opcua.values import Fault, Status, status_code
+
+# asyncua declares fields of these classes, and fills them with the bytes that the classes hold.
+Kind: Any = ua.MessageType
+_FINAL: Any = ua.ChunkType.Single
 
 CHUNK_BYTES = 65535
 SMALLEST_CHUNK = 8192
@@ -52,12 +57,13 @@ class Channel:
         self._reader, self._writer = reader, writer
         self._endpoints, self._admit = endpoints, admit
         self._limits = TransportLimits(CHUNK_BYTES, CHUNK_BYTES, 0, limits.MESSAGE_BYTES_BEFORE_LOGIN)
-        self._secure = SecureConnection(SecurityPolicyNone(), self._limits)
+        self._secure = SecureConnection(SecurityPolicyNone(), self._limits)  # type: ignore[no-untyped-call]
         self._secure.set_policy_factories(endpoints.factories())
         writer.transport.set_write_buffer_limits(limits.UNSENT_BYTES)
 
     @property
-    def policy(self) -> SecurityPolicy:
+    def policy(self) -> Any:
+        """asyncua's SecurityPolicy, whose methods have no types."""
         return self._secure.security_policy
 
     @property
@@ -78,7 +84,7 @@ class Channel:
 
     async def greet(self) -> None:
         header, body = await self._chunk()
-        if header.MessageType != ua.MessageType.Hello:
+        if header.MessageType != Kind.Hello:
             raise Fault(Status.BadTcpMessageTypeInvalid, "an OPC UA connection starts with a Hello")
         hello = decode(ua.Hello, Reader(body))
         if min(hello.ReceiveBufferSize, hello.SendBufferSize) < SMALLEST_CHUNK:
@@ -91,8 +97,8 @@ class Channel:
         chunks = self._limits.max_chunk_count = limits.MESSAGE_BYTES // (receive - _CHUNK_OVERHEAD) + 1
         asked = (hello.MaxMessageSize, hello.MaxChunkCount * (send - _CHUNK_OVERHEAD), limits.MESSAGE_BYTES)
         self.largest_response = min(filter(None, asked))
-        answer = ua.Acknowledge(0, receive, send, limits.MESSAGE_BYTES, chunks)
-        self._writer.write(uatcp_to_binary(ua.MessageType.Acknowledge, answer))
+        answer = ua.Acknowledge(*map(ua.UInt32, (0, receive, send, limits.MESSAGE_BYTES, chunks)))
+        self._writer.write(uatcp_to_binary(Kind.Acknowledge, answer))
 
     async def receive(self) -> Message | None:
         """The next request, or None once the client has closed the channel."""
@@ -102,27 +108,27 @@ class Channel:
             # Neither call waits while there is room and data, and one client must not keep the loop to itself.
             await asyncio.sleep(0)
             header, body = await self._chunk()
-            if header.MessageType == ua.MessageType.SecureOpen:
+            if header.MessageType == Kind.SecureOpen:
                 await self._open(header, body)
                 continue
-            if header.MessageType not in (ua.MessageType.SecureMessage, ua.MessageType.SecureClose):
+            if header.MessageType not in (Kind.SecureMessage, Kind.SecureClose):
                 raise Fault(Status.BadTcpMessageTypeInvalid)
             # asyncua would take token 0 for the next one, which is 0 until there is one.
             if not self._secure.is_open() or not any(body[:4]):
                 raise Fault(Status.BadSecureChannelIdInvalid)
             message = self._unwrapped(header, body)
-            if header.MessageType == ua.MessageType.SecureClose:
+            if header.MessageType == Kind.SecureClose:
                 return None
             if message:
                 return message
 
-    def send(self, request_id: int, body: bytes, kind: bytes = ua.MessageType.SecureMessage) -> None:
+    def send(self, request_id: int, body: bytes, kind: Any = Kind.SecureMessage) -> None:
         if not self.closed:
             self._writer.write(self._secure.message_to_binary(body, kind, request_id))
 
     def close(self, fault: Fault | None = None) -> None:
         if fault and not self.closed:
-            self._writer.write(error_message(fault))
+            self._writer.write(_error_message(fault))
         if self._writer.transport.get_write_buffer_size():
             self._writer.transport.abort()
         self._writer.close()
@@ -150,7 +156,7 @@ class Channel:
     async def _open(self, header: ua.Header, body: bytes) -> None:
         rest = Reader(body)
         security = decode(ua.AsymmetricAlgorithmHeader, rest)
-        if header.ChunkType != ua.ChunkType.Single or len(rest) > _LONGEST_OPEN:
+        if header.ChunkType != _FINAL or len(rest) > _LONGEST_OPEN:
             raise Fault(Status.BadTcpMessageTooLarge)
         uri, renewal = security.SecurityPolicyURI, self._secure.is_open()
         secured = uri != SecurityPolicyNone.URI
@@ -174,7 +180,7 @@ class Channel:
         self.expires = asyncio.get_running_loop().time() + 1.25 * lifetime + OPEN_WITHIN
         answer = ua.OpenSecureChannelResponse(Parameters=self._secure.open(asked, self))
         answer.ResponseHeader.RequestHandle = handle
-        self.send(message.request_id, struct_to_binary(answer), ua.MessageType.SecureOpen)
+        self.send(message.request_id, struct_to_binary(answer), Kind.SecureOpen)
 
     async def _choose(self, security: ua.AsymmetricAlgorithmHeader, mode: Mode) -> None:
         if (type(self.policy), mode) not in self._endpoints.offered:
@@ -196,5 +202,5 @@ class Channel:
         return secrets.randbelow(2**32 - 1) + 1
 
 
-def error_message(fault: Fault) -> bytes:
-    return uatcp_to_binary(ua.MessageType.Error, ua.ErrorMessage(ua.StatusCode(fault.status), str(fault)))
+def _error_message(fault: Fault) -> bytes:
+    return uatcp_to_binary(Kind.Error, ua.ErrorMessage(status_code(fault.status), ua.String(fault)))

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 from asyncua import ua
 
-from bridge.core.alarm import Alarm, AlarmKind, AlarmState
+from bridge.core.alarm import Alarm, AlarmKind
 from bridge.core.device import Point
 from bridge.core.live import Core
 from bridge.opcua.events import CONDITION, CONDITION_ID, CONDITION_TYPES, Notice, present
@@ -53,7 +53,7 @@ def _parts(owner: Node, alarm: Alarm, above: str) -> Iterator[Node]:
         machine = owner.part(ua.NodeClass.Object, (UA, _LIMIT_STATE), HAS_COMPONENT, kind)
         machine.parts = partial(_parts, machine, alarm, _LIMIT_STATE)
         yield machine
-    for path, value in _notice(alarm, alarm.state, 0.0).fields.items():
+    for path, value in _notice(alarm, 0.0).fields.items():
         head, _, name = path.rpartition("/")
         if head != above or path == CONDITION_ID:
             continue
@@ -67,11 +67,11 @@ def _parts(owner: Node, alarm: Alarm, above: str) -> Iterator[Node]:
 
 
 def _field(alarm: Alarm, path: str, core: Core) -> Shown:
-    return Shown(_notice(alarm, alarm.state, core.status.started).fields[path], time=alarm.state.time)
+    return Shown(_notice(alarm, core.status.started).fields[path], time=alarm.state.time)
 
 
-def _notice(alarm: Alarm, state: AlarmState, started: float) -> Notice:
-    return _remembered(alarm, state.sequence, state.quality, started)
+def _notice(alarm: Alarm, started: float) -> Notice:
+    return _remembered(alarm, alarm.state.sequence, alarm.state.quality, started)
 
 
 @lru_cache(maxsize=64)

@@ -1,11 +1,11 @@
 """Requests from bytes, within limits. asyncua reads the simple types; arrays and what may nest are counted here,
 because its own decoder believes any length and holds the loop until it is through."""
 
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import fields
 from enum import Enum
 from functools import cache, partial
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 from asyncua import ua
 from asyncua.common.utils import Buffer
@@ -53,7 +53,7 @@ class Reader(Buffer):
 
 def decode(kind: type[_Structure], reader: Reader) -> _Structure:
     try:
-        decoded: _Structure = _decoder(kind)(reader)
+        decoded: _Structure = _decoder(cast(Hashable, kind))(reader)
     except _MALFORMED as error:
         raise Fault(Status.BadDecodingError) from error
     return decoded
@@ -62,7 +62,7 @@ def decode(kind: type[_Structure], reader: Reader) -> _Structure:
 async def decode_parameters(kind: type[_Structure], reader: Reader) -> _Structure:
     """A request's parameters, whose arrays are its operations. Other clients are served between them."""
     values: list[Any] = []
-    for hint in _hints(kind):
+    for hint in _hints(cast(Hashable, kind)):
         if get_origin(hint) is not list:
             values.append(decode(hint, reader))
             continue
@@ -81,7 +81,7 @@ async def decode_parameters(kind: type[_Structure], reader: Reader) -> _Structur
 
 
 @cache
-def _hints(kind: type) -> list[Any]:
+def _hints(kind: Any) -> list[Any]:
     hints = get_safe_type_hints(kind, {"ua": ua})
     return [hints[field.name] for field in fields(kind)]
 
@@ -98,7 +98,7 @@ def _decoder(hint: Any) -> Decoder:
         return Primitives.Int32.unpack
     if hint in _NESTING:
         return _NESTING[hint]
-    if is_dataclass(hint) and not hasattr(ua.VariantType, hint.__name__):
+    if hasattr(hint, "__dataclass_fields__") and not hasattr(ua.VariantType, hint.__name__):
         members = [_decoder(member) for member in _hints(hint)]
         return lambda reader: hint(*[member(reader) for member in members])
     return (

@@ -37,7 +37,7 @@ class Endpoints:
         """Of the secured policies. A channel without security is always let in, if only to ask for the endpoints."""
         own = self.own
         return [
-            policies.SecurityPolicyFactory(policy, mode, own.certificate, own.key, None, own.issuers)
+            policies.SecurityPolicyFactory(policy, mode, own.certificate, own.key, None, own.issuers)  # type: ignore[no-untyped-call]
             for policy, mode in self.offered
             if mode != Mode.None_
         ]

@@ -15,7 +15,7 @@ from bridge.opcua.attributes import index_range, sliced
 from bridge.opcua.events import CONDITION_ID, Notice
 from bridge.opcua.node import UA, Id, Shown, id_of, standard
 from bridge.opcua.space import AddressSpace
-from bridge.opcua.values import NOTHING, Fault, Status
+from bridge.opcua.values import NOTHING, Fault, Status, status_code
 
 Operator = ua.FilterOperator
 Field = Callable[[Notice], ua.Variant]
@@ -48,8 +48,8 @@ class EventFilter:
         self.result = encoding.NO_EXTENSION
         """What is wrong with it, clause by clause. One bad select clause only leaves its field null."""
         if any(selects) or any(wheres):
-            where = ua.ContentFilterResult([ua.ContentFilterElementResult(ua.StatusCode(code)) for code in wheres])
-            self.result = extensionobject_to_binary(ua.EventFilterResult(list(map(ua.StatusCode, selects)), [], where))
+            where = ua.ContentFilterResult([ua.ContentFilterElementResult(status_code(code)) for code in wheres])
+            self.result = extensionobject_to_binary(ua.EventFilterResult(list(map(status_code, selects)), [], where))
         if all(selects) or any(wheres):
             raise FilterFault(Status.BadEventFilterInvalid, self.result)
 

@@ -12,7 +12,7 @@ from bridge.core.alarm import HIGH, LOW, Alarm, AlarmKind, AlarmState, Event, Ev
 from bridge.core.live import Core
 from bridge.opcua.model_types import DEVICE_RECORD_TYPE
 from bridge.opcua.node import NULL, SERVER, SITE, Id, node_id, standard, text
-from bridge.opcua.values import NOTHING, STATUS_OF_QUALITY, moment
+from bridge.opcua.values import NOTHING, STATUS_OF_QUALITY, moment, status_code
 
 CONDITION = "Alarm"
 CONDITION_ID = ""
@@ -81,6 +81,10 @@ def from_server(type_name: str, message: str, time: float) -> Notice:
     return Notice(kind, _basic(os.urandom(_EVENT_ID_BYTES), kind, SERVER, "Server", time, message, 1))
 
 
+def lost(time: float) -> Notice:
+    return from_server("EventQueueOverflowEventType", "Events were lost", time)
+
+
 def source_of(event: Event) -> str:
     return f"{event.device}.{event.path}" if event.path else event.device
 
@@ -116,7 +120,7 @@ def _condition(event: Event, kind: AlarmKind) -> Fields:
         **_two_state("EnabledState", True, "Enabled", "Disabled"),
         **_two_state("ActiveState", event.active, "Active", "Inactive"),
         **_two_state("AckedState", event.acknowledged, "Acknowledged", "Unacknowledged"),
-        "Quality": ua.Variant(ua.StatusCode(ua.UInt32(STATUS_OF_QUALITY[event.quality])), ua.VariantType.StatusCode),
+        "Quality": ua.Variant(status_code(STATUS_OF_QUALITY[event.quality]), ua.VariantType.StatusCode),
         "Quality/SourceTimestamp": _time(event.time),
         "Comment": text(event.comment),
         "Comment/SourceTimestamp": _time(event.time),

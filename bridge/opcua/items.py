@@ -12,7 +12,7 @@ from bridge.core.reading import WITH_VALUE, Reading
 from bridge.opcua import encoding
 from bridge.opcua.attributes import Attribute
 from bridge.opcua.event_filter import EventFilter
-from bridge.opcua.events import Notice, from_server
+from bridge.opcua.events import Notice, lost
 from bridge.opcua.node import Id
 from bridge.opcua.subscription import Subscription
 from bridge.opcua.values import STATUS_OF_QUALITY, variant_type
@@ -236,6 +236,6 @@ class EventItem(Item):
             dropped = queue.pop(marked + 1)
             self.subscription.backlog -= len(dropped) + _ENTRY_OVERHEAD
         else:
-            self._lost = self._entry(from_server("EventQueueOverflowEventType", "Events were lost", time.time()))
+            self._lost = self._entry(lost(time.time()))
             self._replace(place, self._lost)
         self._push(entry)

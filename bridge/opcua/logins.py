@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from asyncua import ua
@@ -104,7 +105,7 @@ class Logins:
 
     def _decrypted(self, token: ua.UserNameIdentityToken, channel: Channel, nonce: bytes) -> bytes | None:
         pss = password_policy(type(channel.policy)) is SecurityPolicyAes256Sha256RsaPss
-        decrypt = uacrypto.decrypt_rsa_oaep_sha256 if pss else uacrypto.decrypt_rsa_oaep
+        decrypt: Callable[..., bytes] = uacrypto.decrypt_rsa_oaep_sha256 if pss else uacrypto.decrypt_rsa_oaep
         secret, block = token.Password or b"", self._own.key.key_size // 8
         try:
             plain = b"".join(decrypt(self._own.key, secret[at : at + block]) for at in range(0, len(secret), block))

@@ -63,12 +63,12 @@ def has_usable_key(certificate: x509.Certificate) -> bool:
 
 
 def uris(certificate: x509.Certificate) -> list[str]:
-    return _other_names(certificate).get_values_for_type(x509.UniformResourceIdentifier)
+    return [name.value for name in _other_names(certificate) if isinstance(name, x509.UniformResourceIdentifier)]
 
 
 def hosts(certificate: x509.Certificate) -> list[str]:
     names = _other_names(certificate)
-    return [str(name).lower() for kind in (x509.DNSName, x509.IPAddress) for name in names.get_values_for_type(kind)]
+    return [str(name.value).lower() for name in names if isinstance(name, x509.DNSName | x509.IPAddress)]
 
 
 def common_name(certificate: x509.Certificate) -> str:
@@ -76,11 +76,11 @@ def common_name(certificate: x509.Certificate) -> str:
     return str(names[0].value) if names else certificate.subject.rfc4514_string()
 
 
-def _other_names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:
+def _other_names(certificate: x509.Certificate) -> list[x509.GeneralName]:
     try:
-        return certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+        return list(certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value)
     except x509.ExtensionNotFound:
-        return x509.SubjectAlternativeName([])
+        return []
 
 
 def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from asyncua import ua
 from asyncua.ua.object_ids import ObjectIdNames
@@ -107,7 +108,7 @@ def _variables(space: AddressSpace, name: str) -> list[Node]:
 
 def _set(node: Node, value: object) -> None:
     name = ObjectIdNames[node.data_type[1]]
-    kind = getattr(ua.VariantType, _BUILT_IN_TYPES.get(name, name), None)
+    kind: Any = getattr(ua.VariantType, _BUILT_IN_TYPES.get(name, name), None)
     node.value = ua.Variant(value, ua.VariantType.ExtensionObject if value == [] else kind)
 
 

@@ -16,7 +16,7 @@ from bridge.opcua import encoding, limits, pki
 from bridge.opcua.channel import Channel
 from bridge.opcua.endpoints import TRANSPORT, Endpoints
 from bridge.opcua.logins import Logins
-from bridge.opcua.node import APPLICATION
+from bridge.opcua.node import APPLICATION, node_id
 from bridge.opcua.request import Request
 from bridge.opcua.session import NONCE_BYTES, Session
 from bridge.opcua.values import Fault, Status
@@ -93,7 +93,7 @@ class Sessions:
         session = Session(channel, name.encode(errors="replace").decode(), timeout, largest)
         self._by_token[session.token] = session
         result = ua.CreateSessionResult(
-            ua.NodeId(uuid.uuid4(), APPLICATION), ua.NodeId(session.token, APPLICATION), timeout * 1000, session.nonce,
+            node_id((APPLICATION, uuid.uuid4())), node_id((APPLICATION, session.token)), timeout * 1000, session.nonce,
             self._endpoints.certificate, self._endpoints.described(self._url(request, asked.EndpointUrl)), [],
             signature, limits.MESSAGE_BYTES,
         )  # fmt: skip

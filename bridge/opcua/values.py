@@ -57,8 +57,12 @@ class Fault(Exception):
     """A status that ends a request, or one operation of it."""
 
     def __init__(self, status: int, reason: str = "") -> None:
-        super().__init__(reason or ua.StatusCode(ua.UInt32(status)).name)
+        super().__init__(reason or status_code(status).name)
         self.status = status
+
+
+def status_code(status: int) -> ua.StatusCode:
+    return ua.StatusCode(ua.UInt32(status))
 
 
 @lru_cache(maxsize=4096)

@@ -102,7 +102,7 @@ async function newClient({ folder, mode = "None", policy = "Basic256Sha256", tim
     applicationName: "interop", clientCertificateManager, endpointMustExist: true, keepSessionAlive: true,
     securityMode: ua.MessageSecurityMode[mode], securityPolicy: ua.SecurityPolicy[mode === "None" ? "None" : policy],
     requestedSessionTimeout: timeout, defaultSecureTokenLifetime: lifetime,
-    connectionStrategy: { maxRetry: 0, initialDelay: 100, maxDelay: 500 },
+    connectionStrategy: { maxRetry: 1, initialDelay: 100, maxDelay: 500 },
   });
 }
 
@@ -169,6 +169,7 @@ const operations = {
   async modify(connection, { options }) {
     return plain(await connection.subscription.modify(options));
   },
+  publishing: async (connection, { on }) => (await connection.subscription.setPublishingMode(on)).name,
   async subscribe_events(connection, asked) {
     const parameters = { queueSize: 1000, discardOldest: true, filter: eventFilter(asked) };
     const item = await (await subscription(connection)).monitor({ nodeId: asked.node, attributeId: 12 }, parameters, 2);

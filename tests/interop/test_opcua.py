@@ -204,12 +204,13 @@ def test_deadbands_triggers_and_queues(node, served, client):
     absolute.subscribe(["unit.Setpoint"], filter={"deadbandType": 1, "deadbandValue": 1})
     percent.subscribe(["unit.Setpoint"], filter={"deadbandType": 2, "deadbandValue": 10})  # 3 °C of 5 to 35
     status.subscribe(["unit.Setpoint"], filter={"trigger": 0})
-    slow = {"requestedPublishingInterval": 3_600_000, "maxNotificationsPerPublish": 1}
-    short.subscribe(["unit.Setpoint"], parameters={"queueSize": 2}, options=slow)
+    held = {"publishingEnabled": False, "maxNotificationsPerPublish": 1}
+    short.subscribe(["unit.Setpoint"], parameters={"queueSize": 2}, options=held)
     for value in (20.6, 21.2, 22.0, 23.5):
         served.put("unit.Setpoint", value)
     served.put("unit.Setpoint", None, Quality.STALE)
-    assert short.ask("modify", options={"requestedPublishingInterval": 50})["revisedPublishingInterval"] == 50
+    assert short.ask("modify", options={"requestedPublishingInterval": 70})["revisedPublishingInterval"] == 70
+    assert short.ask("publishing", on=True) == "Good"
     for each in (absolute, percent, status, short):
         each.wait_change("unit.Setpoint", status="UncertainLastUsableValue")
     assert absolute.values("unit.Setpoint") == [20, 21.2, 23.5, 23.5]

@@ -10,14 +10,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from asyncua import Client, ua
+from asyncua.crypto import uacrypto
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
-from asyncua.crypto.uacrypto import CertProperties
 from asyncua.ua.ua_binary import struct_from_binary
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from bridge.core.reading import Quality
+from bridge.opcua import pki
 from bridge.opcua.server import OpcUaServer
 from bridge.opcua.trust_list import TrustList
 from tests.support.ports import free_port
@@ -143,12 +144,11 @@ class Plant:
     def __init__(self, folder: Path, opcua=OPEN, host="127.0.0.1", site=SITE, made=False, **core):
         self.port = free_port()
         if not made:
-            # Making a key for each test would take longer than the tests.
+            # As an earlier start leaves it. Making a key for each test would take longer than the tests.
             own = identity("server", key=rsa_key("server"))
-            (folder / "server.der").write_bytes(own.der)
-            (folder / "server.pem").write_bytes(own.key_pem)
-            (folder / "server.pem").chmod(0o600)
-            opcua += ", certificate: server.der, private_key: server.pem"
+            for name, content in (("certs/fieldbridge.der", own.der), ("private/fieldbridge.pem", own.key_pem)):
+                (folder / "state/pki/own" / name).parent.mkdir(parents=True)
+                pki.write_whole(folder / "state/pki/own" / name, content, 0o600)
         self.site = site_of(folder, site.format(host=host, port=self.port, opcua=opcua), unit=MODEL)
         self.core, self.driver = core_of(self.site, **core)
         self.server = OpcUaServer(self.core, self.site.opcua, self.site.state_dir, self.site.folder)
@@ -179,8 +179,9 @@ class Plant:
             client.set_password(user[1])
         if who:
             client.application_uri = who.uri
-            key = CertProperties(who.key.private_bytes(*_DER_KEY))
-            await client.set_security(policy, who.der, key, mode=ua.MessageSecurityMode[mode])
+            server = uacrypto.x509_from_der(self.server._endpoints.certificate)
+            client.security_policy = policy(server, who.certificate, who.key, ua.MessageSecurityMode[mode])
+            client.uaclient.set_security(client.security_policy)
         return client
 
     async def connect(self, *arguments, **keywords):
@@ -189,9 +190,6 @@ class Plant:
         await client.create_session()
         await client.activate_session(client._username, client._password)
         return client
-
-
-_DER_KEY = serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
 
 
 async def open_channel(client):
