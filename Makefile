@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
 
-.PHONY: demo test interop lint generated
+.PHONY: bench demo test interop lint generated
 
 demo: $(READY)
 	$(BIN)/fieldbridge demo $(ARGS)
@@ -13,6 +13,10 @@ test: $(READY)
 interop: $(READY)
 	tests/interop/install-clients
 	$(BIN)/pytest -q tests/interop $(ARGS)
+
+bench: $(READY)
+	benchmarks/peers/install
+	$(BIN)/python -m benchmarks.peers $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -28,5 +32,6 @@ $(READY): pyproject.toml
 # The files that are made from the models and the schema. A test fails while one is out of date.
 generated: $(READY)
 	$(BIN)/python -m bridge.opcua.nodeset
+	$(BIN)/python -m tests.devices.pages
 	$(BIN)/fieldbridge schema site > schemas/site.schema.json
 	$(BIN)/fieldbridge schema model > schemas/model.schema.json

@@ -6,7 +6,7 @@ import click
 
 from bridge.buses import adapters_by_bus, check_examples, line_settings
 from bridge.cli.sites import open_site, site_argument
-from bridge.cli.tables import print_table
+from bridge.cli.tables import counted, print_table
 from bridge.core.live import Core
 from bridge.field import Prediction, predict
 
@@ -44,7 +44,9 @@ def check(site_file: Path) -> None:
     for name, prediction in predictions.items():
         if prediction.overloaded:
             click.echo(f"{site_file}: warning: {_overload(name, prediction)}", err=True)
-    click.echo(f"ok: {len(site.devices)} devices, {len(core.points)} points, {len(site.rules)} alarms")
+    click.echo(
+        f"ok: {counted(len(site.devices), 'device')}, {len(core.points)} points, {counted(len(site.rules), 'alarm')}"
+    )
 
 
 def _overload(bus: str, prediction: Prediction) -> str:

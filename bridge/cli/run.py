@@ -10,6 +10,7 @@ from loguru import logger
 from bridge.cli.signals import end_quietly, run_until_stopped
 from bridge.cli.sites import open_site, site_argument
 from bridge.cli.systemd import Notices
+from bridge.cli.tables import counted
 from bridge.core.errors import StartError
 from bridge.gateway import CrashError, Gateway
 
@@ -36,7 +37,7 @@ async def serve(gateway: Gateway, stop: asyncio.Event, before_ready: Callable[[]
         if not gateway.addresses:
             logger.warning("nothing is served: the site file has no opcua, bacnet or web section")
         where = "".join(f", {name} at {address}" for name, address in gateway.addresses.items())
-        summary = f"{len(gateway.core.devices)} devices, {len(gateway.core.points)} points{where}"
+        summary = f"{counted(len(gateway.core.devices), 'device')}, {len(gateway.core.points)} points{where}"
         before_ready()
         click.echo(f"ready: {summary}")
         notices.send(f"READY=1\nSTATUS={summary}")
