@@ -1,0 +1,143 @@
+"""How each contender is set up and started, and what the kernel says that its process has used."""
+
+import ctypes
+import json
+import os
+import re
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+from benchmarks.peers import bacnet_reads, node_red
+from benchmarks.peers.plant import POINTS, place_of
+from tests.support.processes import FIELDBRIDGE
+
+HERE = Path(__file__).parent
+NODE_MODULES = HERE.parents[1] / ".tools/peers/node_modules"
+OPCUA_PORT = 4840
+ENDPOINT = f"opc.tcp://127.0.0.1:{OPCUA_PORT}"
+PATIENCE = 120
+OURS, WITH_HISTORY = "fieldbridge", "fieldbridge with history"
+SCRIPT, NODE_RED, STOCK = "the script", "Node-RED", "stock bacpypes3"
+
+
+class Launch(NamedTuple):
+    command: list
+    namespace: int = 1
+    """Of its points in OPC UA."""
+
+
+def fieldbridge(folder, layout, history=False):
+    register = {"format": "float32"} if layout.floats else {"format": "int16", "scale": 0.1}
+    size = 2 if layout.floats else 1
+    model = {
+        "name": "meter",
+        "points": {f"P{n}": {"type": "float", "unit": "V", "bacnet": n + 1} for n in range(POINTS)},
+        "modbus": {"points": {f"P{n}": {"table": "holding", "address": n * size, **register} for n in range(POINTS)}},
+    }
+    bacnet = {"port": bacnet_reads.PORT, "instance": bacnet_reads.NETWORK, "virtual_network": bacnet_reads.NETWORK}
+    site = {
+        "opcua": {"endpoint": ENDPOINT, "security": "none"},
+        "bacnet": {"address": "127.0.0.1/8", **bacnet},
+        "history": {"enabled": history},
+        "buses": {f"bus{port}": {"port": f"tcp://127.0.0.1:{port}", "protocol": "modbus-tcp"} for port in layout.ports},
+        "devices": {
+            f"d{device}": {
+                "model": "meter.yaml",
+                "bus": f"bus{port}",
+                "address": address,
+                "poll": layout.poll,
+                "bacnet_instance": bacnet_reads.instance_of(device),
+            }
+            for device, (port, address) in enumerate(map(place_of, range(layout.devices)))
+        },
+    }
+    for name, content in (("meter.yaml", model), ("site.yaml", site)):
+        (folder / name).write_text(yaml.safe_dump(content, sort_keys=False))
+    return Launch([FIELDBRIDGE, "run", "site.yaml"], namespace=4)
+
+
+def script(folder, layout):
+    buses = {port: [] for port in layout.ports}
+    for device, (port, address) in enumerate(map(place_of, range(layout.devices))):
+        buses[port].append({"name": f"d{device}", "address": address})
+    plan = {"port": OPCUA_PORT, "points": POINTS, "poll": layout.poll, "floats": layout.floats}
+    plan["buses"] = [{"port": port, "devices": devices} for port, devices in buses.items()]
+    (folder / "plan.json").write_text(json.dumps(plan))
+    return Launch(["node", HERE / "script.js", "plan.json"])
+
+
+def red(folder, layout):
+    (folder / "flows.json").write_text(json.dumps(node_red.flow(layout, OPCUA_PORT)))
+    (folder / "settings.js").write_text(node_red.SETTINGS)
+    return Launch(["node", NODE_MODULES / "node-red/red.js", "--userDir", folder, "--settings", folder / "settings.js"])
+
+
+CONTENDERS = {
+    OURS: fieldbridge,
+    WITH_HISTORY: lambda folder, layout: fieldbridge(folder, layout, history=True),
+    SCRIPT: script,
+    NODE_RED: red,
+    STOCK: lambda _, layout: Launch([sys.executable, "-m", "benchmarks.peers.stock_bacnet", str(layout.devices)]),
+}
+
+
+def environment(folder):
+    """Whatever a Node program keeps in its user's home goes to `folder`."""
+    paths = {"NODE_PATH": NODE_MODULES, "PYTHONPATH": HERE.parents[1], "HOME": folder, "XDG_CONFIG_HOME": folder}
+    return os.environ | {name: str(path) for name, path in paths.items()}
+
+
+class Server:
+    def __init__(self, process, namespace, start):
+        self.namespace, self.start = namespace, start
+        self._status = Path(f"/proc/{process.pid}/status")
+        self._clock = ctypes.c_int()
+        ctypes.CDLL(None).clock_getcpuclockid(process.pid, ctypes.byref(self._clock))
+
+    def cpu(self):
+        """Seconds, of all its threads, in its own code and in the kernel."""
+        return time.clock_gettime(self._clock.value)
+
+    def memory(self):
+        """Resident, in millions of bytes."""
+        return int(re.search(r"VmRSS:\s*(\d+)", self._status.read_text())[1]) * 1024 / 1e6
+
+
+@contextmanager
+def running(name, layout, scratch):
+    """Its folder outlives it, so that only a contender's first start has to make a certificate."""
+    folder = scratch / f"{name}-{layout.devices}".replace(" ", "-")
+    folder.mkdir(exist_ok=True)
+    command, namespace = CONTENDERS[name](folder, layout)
+    said, ready = [], threading.Event()
+    began = time.monotonic()
+    with subprocess.Popen(
+        command, cwd=folder, env=environment(folder), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+
+        def listen():
+            for line in process.stdout:
+                said.append(line)
+                if re.match(r"(.*\] )?ready\b", line):
+                    ready.set()
+
+        listener = threading.Thread(target=listen, daemon=True)
+        listener.start()
+        try:
+            while not ready.wait(0.5):
+                if process.poll() is not None or time.monotonic() > began + PATIENCE:
+                    raise RuntimeError(f"{name} did not start")
+            yield Server(process, namespace, time.monotonic() - began)
+        except Exception as failure:
+            failure.add_note(f"The last words of {name}:\n{''.join(said[-20:])}")
+            raise
+        finally:
+            process.kill()
+            listener.join()
