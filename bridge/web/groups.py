@@ -65,6 +65,11 @@ def _interest(spec: PointDef) -> tuple[bool, bool, int, bool]:
     return spec.writable, spec.type is not PointType.FLOAT, -gravest, spec.type not in (PointType.BOOL, PointType.ENUM)
 
 
+def _complaint(point: Point, reading: Reading) -> str:
+    state = worded(point.spec, reading) if point.spec.type is PointType.ENUM else None
+    return state or as_words(point.spec.name)
+
+
 def _cell(member: Member, points: Sequence[Point], core: Core) -> dict[str, Any]:
     lead, read = points[0], core.store.read
     watched = [point for point in points if point is lead or point.spec.alarm or core.alarms.of(point)]
@@ -78,5 +83,5 @@ def _cell(member: Member, points: Sequence[Point], core: Core) -> dict[str, Any]
         "quality": doubt or Quality.GOOD,
         "text": worded(lead.spec, reading) if reading.quality is Quality.GOOD else None,
         "on": reading.value is True and not doubt,
-        "alarms": [as_words(point.spec.name) for point in alarmed if point is not lead],
+        "alarms": [_complaint(point, read(point)) for point in alarmed if point is not lead],
     }

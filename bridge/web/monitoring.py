@@ -67,6 +67,7 @@ class Monitoring:
         yield Family("healthy", "1 while /healthz answers 200.", {"": not _problems(survey)})
         yield Family("troubles", "Faults of the gateway itself, such as a full disk.", {"": len(survey.own)})
         yield Family("loop_lag_seconds", "How late the event loop has lately been.", {"": status.loop_lag})
+        yield Family("tasks", "Tasks on the event loop.", {"": len(asyncio.all_tasks())})
         for name, field, text in (
             ("up", "online", "1 while the device answers."),
             ("last_answer_timestamp_seconds", "last_answer", "When the device last answered, or 0."),

@@ -1,6 +1,7 @@
 """Whether all is well, and if not, what to check. The page, /healthz and /metrics all go by this."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
@@ -22,11 +23,11 @@ STRETCHED = 1.05
 
 _UNREAD = {
     Quality.OFFLINE: "offline",
-    Quality.STALE: "stale: the device has stopped confirming",
+    Quality.STALE: "stale: the device no longer confirms what it said",
     Quality.MISCONFIGURED: "misconfigured: compare the model and options in the site file with the device",
 }
 _UNMEASURED = {
-    Quality.SENSOR_FAULT: "in sensor fault: check the sensors and their cable",
+    Quality.SENSOR_FAULT: "in sensor fault: check the sensor and the cable to it",
     Quality.OVER_RANGE: "beyond the measuring range",
 }
 _HEALTH = {
@@ -116,7 +117,7 @@ class Surveyor:
         every = list(map(itemgetter(1), core.store.readings))
         devices, first = {}, 0
         for name, device in core.devices.items():
-            devices[name] = self._device(device, Counter(every[first : first + len(device.points)]))
+            devices[name] = self._device(device, set(every[first : first + len(device.points)]))
             first += len(device.points)
         # With its port gone, each device of a bus would only say the same again.
         shut = {name for name, bus in core.status.buses.items() if bus.cause and not bus.open}
@@ -126,8 +127,14 @@ class Surveyor:
         alarms = sorted(core.alarms.retained(), key=_pressing)
         return Survey(own, buses, devices, alarms, Counter(every), findings)
 
-    def _device(self, device: Device, qualities: Counter[Quality]) -> Finding:
-        link = self._core.status.links[device.name]
+    def _device(self, device: Device, qualities: set[Quality]) -> Finding:
+        link, read = self._core.status.links[device.name], self._core.store.read
+
+        def having(quality: Quality, among: Iterable[Point] = device.points.values()) -> list[Point]:
+            return [point for point in among if read(point).quality is quality] if quality in qualities else []
+
+        def listed(meanings: dict[Quality, str]) -> str:
+            return "; ".join(f"{_named(having(each))} {text}" for each, text in meanings.items() if each in qualities)
 
         def found(state: State, word: str, cause: str, reported: bool = False) -> Finding:
             return Finding("device", device.name, state, word, cause, reported)
@@ -136,17 +143,16 @@ class Surveyor:
             return found(State.UNKNOWN, "Waiting", link.cause or "it has not answered yet")
         if not link.online:
             return found(State.FAULT, "Offline", link.cause or "it does not answer")
-        if unread := _counted(qualities, _UNREAD):
+        if unread := listed(_UNREAD):
             return found(State.FAULT, "Partly read", f"{unread}; {link.cause}" if link.cause else unread)
-        if qualities[Quality.WAITING]:
-            return found(State.UNKNOWN, "Reading", f"{_points(qualities[Quality.WAITING])} not read yet")
-        if complaints := [text for text in (self._health(device), _counted(qualities, _UNMEASURED)) if text]:
+        if Quality.WAITING in qualities:
+            return found(State.UNKNOWN, "Reading", "not every point has been read yet")
+        if complaints := [text for text in (self._health(device), listed(_UNMEASURED)) if text]:
             return found(State.FAULT, "Needs attention", "; ".join(complaints), reported=True)
         # No data is normal for some points, such as where a dry cable leaks. It is not for one that stands guard.
-        guards = self._guards[device.name] if qualities[Quality.NO_DATA] else ()
-        if blind := [point for point in guards if self._core.store.read(point).quality is Quality.NO_DATA]:
+        if blind := having(Quality.NO_DATA, self._guards[device.name]):
             cause = (
-                f"{_points(len(blind))} without data and cannot raise an alarm, {blind[0].path} first: "
+                f"{_named(blind)} without data and cannot raise an alarm: "
                 "check those sensors, or leave out of the site file what is not fitted"
             )
             return found(State.UNKNOWN, "Data missing", cause, reported=True)
@@ -177,12 +183,10 @@ def _bus(bus: BusStatus, used: bool) -> Finding:
     return Finding("bus", bus.name, State.FAULT if bus.cause else State.WELL, "Open", bus.cause)
 
 
-def _counted(qualities: Counter[Quality], meanings: dict[Quality, str]) -> str:
-    return "; ".join(f"{_points(qualities[each])} {text}" for each, text in meanings.items() if qualities[each])
-
-
-def _points(count: int) -> str:
-    return "1 point is" if count == 1 else f"{count:,} points are"
+def _named(points: list[Point]) -> str:
+    """The first is named: on a chain of sensors, the break is just before it."""
+    more = len(points) - 1
+    return f"{points[0].path} and {more:,} more are" if more else f"{points[0].path} is"
 
 
 def _pressing(alarm: Alarm) -> tuple[bool, int, bool, float]:

@@ -18,8 +18,8 @@ FAULTS = {
     "2.5 times": lambda rig: change(rig.core.status.buses["plant"], stretch=2.5),
     "disk is full": lambda rig: rig.core.status.troubles.update(history="the disk is full"),
     "3.0 s late": lambda rig: change(rig.core.status, loop_lag=3.0),
-    "1 point is stale": lambda rig: rig.put("gas.Concentration", None, Quality.STALE),
-    "1 point is misconfigured": lambda rig: rig.put("hall.Sensors.3.Leak", None, Quality.MISCONFIGURED),
+    "Concentration is stale": lambda rig: rig.put("gas.Concentration", None, Quality.STALE),
+    "Sensors.3.Leak is misconfigured": lambda rig: rig.put("hall.Sensors.3.Leak", None, Quality.MISCONFIGURED),
 }
 
 
@@ -51,7 +51,7 @@ async def test_whatever_keeps_the_gateway_from_knowing_is_not_well(rig, said):
     [
         (("hall.Leak", True), "alarm", "Leak on hall"),
         (("hall.Monitoring", False), "fault", "see Monitoring"),
-        (("hall.Sensors.9.Leak", None, Quality.SENSOR_FAULT), "fault", "check the sensors"),
+        (("hall.Sensors.9.Leak", None, Quality.SENSOR_FAULT), "fault", "Sensors.9.Leak is in sensor fault"),
         (("hall.Sensors.9.Leak", None, Quality.NO_DATA), "unknown", "Sensors.9.Leak"),
         (("hall.Firmware", None, Quality.NO_DATA), "well", "'no_data': 1"),
     ],

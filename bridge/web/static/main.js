@@ -35,7 +35,7 @@ async function poll() {
   } catch (error) {
     if (mine !== round) return;
     lose(error instanceof Refused ? `It answers with status ${error.status}: ${error.message}.` : SILENT);
-    console.debug(error);
+    if (!(error instanceof Refused)) console.warn(error);
   }
   timer = setTimeout(poll, PERIOD);
 }
@@ -65,7 +65,7 @@ function draw() {
   show(byId("view"), last.content());
   show(byId("footer"), `fieldbridge ${site.version} · ${counted(summary.points, "point")} · running for ${span(now - site.started)}`);
   byId("panel").hidden = byId("to-panel").hidden = !site.demo;
-  if (site.demo) openPanel().catch(console.debug);
+  if (site.demo) openPanel().catch(console.warn);
 }
 
 const isFresh = () => last !== null && lost === null && Math.abs(Date.now() - last.at) < PATIENCE + PERIOD;

@@ -19,7 +19,7 @@ export function overview({ alarms, troubles, buses, devices, clients, summary, n
   const busColumns = { Bus: "name", State: "state wide", Load: "tight", Exchanges: "number", Timeouts: "number", Errors: "number" };
   const clientRow = (client) => [null, [client.name || "(no name)", client.protocol, client.address, client.user || null, number(client.points)]];
   const clientColumns = { Client: "name", Protocol: "", Address: "", User: "", "Points subscribed": "number" };
-  const none = summary.state === "well" ? "No alarm is active." : "None is known of, but see what is missing above.";
+  const none = summary.state === "well" ? "No alarm is active." : "No alarm is known. See above for what else to check.";
   return [
     section("Alarms", null, alarms.total ? alarmTable(alarms, now) : empty(none)),
     troubles.length > 0 && section("The gateway itself", null, troubles.map((text) => h("p.empty", badge("fault", sentence(text))))),

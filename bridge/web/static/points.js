@@ -19,7 +19,8 @@ export function points({ device, alarms, groups = [], points, chosen, now }, cho
     ],
     point.alarm ? "alarm" : null,
   ];
-  const columns = { Point: "name", Value: "value bare", Quality: "tight bare", Age: "number", "NodeId and BACnet identifier": "ids bare" };
+  const served = points.rows.some((point) => point.node_id || point.bacnet);
+  const columns = { Point: "name", Value: "value bare", Quality: "tight bare", Age: "number", [served ? "NodeId and BACnet identifier" : ""]: "ids bare" };
   return [
     device && about(device, now),
     alarms?.total > 0 && section("Alarms", null, alarmTable(alarms, now)),
@@ -104,7 +105,7 @@ function group({ name, member, description, shape, cells, undrawn }) {
       `a.cell.${cell.state}${cell.on ? ".on" : ""}`,
       attributes,
       h("span.head", h("span", String(cell.number)), roomy && h("span.label", cell.label), shape === "grid" && sign),
-      shape === "strip" ? sign || h("span.lamp") : h("b", cell.text ?? (roomy ? doubt : "?")),
+      shape === "strip" ? sign || h("span.lamp") : h("b", cell.text ?? (roomy ? doubt : "–")),
       roomy && cell.alarms.length > 0 && h("span.label", cell.alarms.join(", ")),
     );
   };

@@ -32,7 +32,7 @@ export function trend(point, reading, choices) {
 /** Once for each column's worth of time, and at once when the quality or a state changes. */
 async function refresh(point, seconds, key) {
   const state = `${point.quality} ${point.type === "bool" || point.type === "enum" ? point.changed : ""}`;
-  const wait = last.state !== state || last.data?.missing ? 2 : seconds / 300;
+  const wait = last.state !== state || last.data?.missing ? 2 : Math.min(seconds / 300, 300);
   if (asking || (last.key === key && Math.abs(Date.now() - last.at) < wait * 1000)) return;
   asking = true;
   const failed = (error) => ({ missing: `The history could not be fetched: ${error.message}` });
