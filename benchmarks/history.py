@@ -1,0 +1,178 @@
+"""The history against its targets: `python -m benchmarks.history`. It takes about three minutes and 450 MB of disk.
+
+Changes go through the real store and the real service, with no bus or server. The status is 1 if a target is missed.
+"""
+
+import asyncio
+import os
+import statistics
+import tempfile
+import time
+from contextlib import asynccontextmanager, suppress
+from math import inf
+from pathlib import Path
+
+import click
+from loguru import logger
+
+from bridge.core.clock import Clock
+from bridge.core.live import Core
+from bridge.core.reading import Quality
+from bridge.history import export
+from bridge.history.service import HistoryService
+from tests.support.sites import site_of
+
+DAY = 86_400
+BEGINNING = 1_780_000_000.0
+PER_DEVICE = 100
+
+
+def site_with(folder, points):
+    model = "name: meter\nmanufacturer: Example\npoints:\n"
+    model += "".join(f"  P{n}: {{type: float, bacnet: {n + 100}}}\n" for n in range(PER_DEVICE))
+    model += "modbus:\n  points:\n"
+    model += "".join(f"    P{n}: {{table: input, address: {2 * n}, format: float32}}\n" for n in range(PER_DEVICE))
+    count = points // PER_DEVICE
+    site = "history: {max_size_mb: 2000}\nbuses:\n"
+    site += "".join(f"  b{n}: {{port: 'tcp://127.0.0.1:{n + 1}', protocol: modbus-tcp}}\n" for n in range(10))
+    site += "devices:\n"
+    site += "".join(f"  d{n}: {{model: meter.yaml, bus: b{n % 10}, address: {n // 10 + 1}}}\n" for n in range(count))
+    folder.mkdir()
+    return site_of(folder, site, meter=model)
+
+
+@asynccontextmanager
+async def recording(site, core):
+    site.state_dir.mkdir(exist_ok=True)
+    history = HistoryService(core, site.history, site.state_dir)
+    await history.start()
+    task = asyncio.create_task(history.run())
+    try:
+        yield history
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+        await history.stop()
+    assert not core.status.troubles, core.status.troubles
+
+
+def measured(core):
+    return [point for point in core.points if not point.is_link]
+
+
+def change(core, points, step):
+    core.store.publish([(point, step + point.index / 7e5, Quality.GOOD) for point in points], core.clock.now())
+
+
+def bytes_written():
+    """By this process, as Linux counts them. None elsewhere."""
+    with suppress(OSError):
+        return int(Path("/proc/self/io").read_text().split("wchar:")[1].split()[0])
+    return None
+
+
+async def steadily(core, rate, seconds):
+    """Publish `rate` changes a second, 500 at a time. Gives the CPU time of the process, and of the loop alone."""
+    points, loop = measured(core), asyncio.get_running_loop()
+    started, process, thread = loop.time(), time.process_time(), time.thread_time()
+    for step in range(rate * seconds // 500):
+        await asyncio.sleep(started + step * 500 / rate - loop.time())
+        first = step * 500 % len(points)
+        change(core, points[first : first + 500], step)
+    return time.process_time() - process, time.thread_time() - thread
+
+
+async def rates(folder, seconds):
+    for rate in (5_000, 10_000):
+        site = site_with(folder / f"rate-{rate}", 10_000)
+        bare = await steadily(Core(site.name, site.devices.values()), rate, seconds)
+        core, before = Core(site.name, site.devices.values()), bytes_written()
+        async with recording(site, core) as history:
+            began = time.monotonic()
+            cost = await steadily(core, rate, seconds)
+            await history.flush()
+            took = time.monotonic() - began
+        rows = sum(1 for _ in export.values(history.path, [point.id for point in measured(core)], -inf, inf))
+        name = f"{rate:,} changes/s over 10,000 points:"
+        yield f"{name} share found in the file", rows / (rate * seconds), "≥", 1
+        yield f"{name} pace kept", seconds / took, "≥", 0.98
+        yield f"{name} added % of a core", (cost[0] - bare[0]) / seconds * 100, "", None
+        yield f"{name} of that on the loop", (cost[1] - bare[1]) / seconds * 100, "", None
+        yield f"{name} bytes kept for each", history.path.stat().st_size / rows, "", None
+        if before is not None:
+            yield f"{name} bytes written for each", (bytes_written() - before) / rows, "", None
+
+
+async def reads(folder):
+    """500 points that each change 2,000 times a day: one day is a million rows, and ten are ten million."""
+
+    @asynccontextmanager
+    async def filled(days):
+        site, now = site_with(folder / f"days-{days}", 500), BEGINNING
+        core = Core(site.name, site.devices.values(), clock=Clock(lambda: now))
+        async with recording(site, core) as history:
+            for step in range(days * 2000):
+                now = BEGINNING + step * DAY / 2000
+                change(core, measured(core), step)
+                if step % 50 == 49:
+                    await history.flush()
+            yield history, measured(core), BEGINNING + days // 2 * DAY
+
+    async def a_day(history, points, start, which):
+        began = time.perf_counter()
+        samples = await history.values(points[which], start, start + DAY - 1, limit=10_000)
+        assert len(samples) == 2000
+        return time.perf_counter() - began
+
+    async with filled(1) as small, filled(10) as large:
+        pairs = [(await a_day(*small, which), await a_day(*large, which)) for which in range(0, 500, 2)]
+    low, ratio, high = statistics.quantiles((slow / quick for quick, slow in pairs), n=4)
+    yield "one point's day from 1 million rows, ms", statistics.median(pair[0] for pair in pairs) * 1000, "", None
+    yield "one point's day from 10 million rows, ms", statistics.median(pair[1] for pair in pairs) * 1000, "", None
+    yield f"10 million beside 1 million (quartiles {low:.2f} and {high:.2f})", ratio, "≤", 1.5
+
+
+async def starts(folder):
+    site = site_with(folder / "start", 100_000)
+    for run in range(2):
+        core, began = Core(site.name, site.devices.values()), time.perf_counter()
+        async with recording(site, core) as history:
+            started = time.perf_counter() - began
+            await history.flush()
+            opened = time.perf_counter() - began
+            change(core, measured(core), run)
+    yield "restart with 100,000 points: s added before the servers start", started, "", None
+    yield "restart with 100,000 points: s, off the loop, until every gap is saved", opened, "", None
+
+
+async def run_all(works, seconds):
+    missed = False
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for work, results in {
+            "rates": rates(folder, seconds),
+            "reads": reads(folder),
+            "starts": starts(folder),
+        }.items():
+            if works and work not in works:
+                continue
+            async for what, figure, sign, target in results:
+                met = target is None or (figure <= target if sign == "≤" else figure >= target)
+                missed |= not met
+                verdict = f"{sign} {target} {'met' if met else 'MISSED'}" if target else ""
+                load = f"load {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores" if hasattr(os, "getloadavg") else ""
+                click.echo(f"{what:<74} {figure:7.3f}  {verdict:<14} {load}")
+    return missed
+
+
+@click.command(help=__doc__)
+@click.argument("works", nargs=-1, type=click.Choice(["rates", "reads", "starts"]))
+@click.option("--seconds", default=30, type=click.IntRange(1, 600), help="The length of each measured stretch.")
+def main(works, seconds):
+    logger.remove()
+    raise SystemExit(asyncio.run(run_all(works, seconds)))
+
+
+if __name__ == "__main__":
+    main()
