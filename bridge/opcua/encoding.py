@@ -8,8 +8,10 @@ from typing import Any
 from asyncua import ua
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.ua_binary import Primitives, nodeid_to_binary, variant_to_binary
+from asyncua.ua.uaerrors._base import UaError
 
 from bridge.opcua.node import Id, Shown, node_id
+from bridge.opcua.values import Status
 
 uint32: Callable[[int], bytes] = struct.Struct("<I").pack
 NO_DIAGNOSTICS = uint32(0)
@@ -25,7 +27,7 @@ _FORMATS = {1: "?", 6: "i", 7: "I", 8: "q", 9: "Q", 11: "d"}
 
 
 def ticks(time: float) -> int:
-    return round(time * 1e6) * 10 + _TICKS_TO_1970
+    return int(time * 1e6 + 0.5) * 10 + _TICKS_TO_1970
 
 
 def array(elements: Sequence[bytes]) -> bytes:
@@ -76,7 +78,12 @@ def data_value(shown: Shown, stamps: int, source: float | None, server: float) -
     """The status is always there, right before the time stamps."""
     mask = 0x03 | _STAMP_BITS[stamps] & (0x08 if source is None else 0x0C)
     times = [ticks(time) for bit, time in ((0x04, source), (0x08, server)) if mask & bit and time is not None]
-    return bytes([mask]) + variant_to_binary(shown.variant) + struct.pack(f"<I{len(times)}q", shown.status, *times)
+    try:
+        value, status = variant_to_binary(shown.variant), shown.status
+    except (UaError, AttributeError):
+        # Not of the point's type, as when the history has it from before the model was changed.
+        value, status = b"\0", Status.BadEncodingError
+    return bytes([mask]) + value + struct.pack(f"<I{len(times)}q", status, *times)
 
 
 def with_overflow(notification: bytes) -> bytes:
@@ -110,7 +117,10 @@ def packer(kind: ua.VariantType, stamps: int) -> Packer:
     def fast(handle: int, value: Any, status: int, time: float) -> bytes:
         if value is None:
             return plain(handle, value, status, time)
-        stamp = round(time * 1e6) * 10 + _TICKS_TO_1970
-        return pack(handle, mask, number, value, status, stamp, stamp)[:size]
+        stamp = int(time * 1e6 + 0.5) * 10 + _TICKS_TO_1970
+        try:
+            return pack(handle, mask, number, value, status, stamp, stamp)[:size]
+        except struct.error:
+            return plain(handle, value, status, time)
 
     return fast

@@ -10,8 +10,9 @@ from bridge.core.live import Core
 from bridge.core.store import Change
 from bridge.opcua import limits
 from bridge.opcua.events import announced
-from bridge.opcua.items import DISABLED, AttributeItem, DataItem, EventItem, Item, PointItem
+from bridge.opcua.items import AttributeItem, DataItem, EventItem, Item, PointItem
 from bridge.opcua.node import SERVER, SITE, Id
+from bridge.opcua.subscription import DISABLED
 from bridge.opcua.values import Fault, Status
 
 _SLOTS_PER_SECOND = 100

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from asyncua import ua
-from asyncua.ua.ua_binary import variant_to_binary
-from asyncua.ua.uaerrors._base import UaError
 
 from bridge.core.alarm import Event
 from bridge.core.device import Point
@@ -169,13 +167,7 @@ async def _values(history: History, point: Point, domain: Domain, bounds: bool) 
 def _shown(point: Point, sample: Sample) -> Shown:
     if sample.gap:
         return Shown(NOTHING, Status.BadDataLost, sample.time)
-    shown = shown_of(point.spec, Reading(sample.value, sample.quality, sample.time))
-    try:
-        variant_to_binary(shown.variant)
-    except (UaError, AttributeError):
-        # It was recorded when the model gave the point another type.
-        return Shown(NOTHING, Status.BadTypeMismatch, sample.time)
-    return shown
+    return shown_of(point.spec, Reading(sample.value, sample.quality, sample.time))
 
 
 async def _events(core: Core, history: History, node: Node, domain: Domain, event_filter: EventFilter) -> Rows:

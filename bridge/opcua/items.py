@@ -4,8 +4,6 @@ import time
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
-from asyncua import ua
-
 from bridge.core.device import Point
 from bridge.core.live import Core
 from bridge.core.reading import WITH_VALUE, Reading
@@ -14,10 +12,9 @@ from bridge.opcua.attributes import Attribute
 from bridge.opcua.event_filter import EventFilter
 from bridge.opcua.events import Notice, lost
 from bridge.opcua.node import Id
-from bridge.opcua.subscription import Subscription
+from bridge.opcua.subscription import DISABLED, REPORTING, SAMPLING, Subscription
 from bridge.opcua.values import STATUS_OF_QUALITY, variant_type
 
-DISABLED, SAMPLING, REPORTING = map(int, ua.MonitoringMode)
 _ENTRY_OVERHEAD = 48
 _UNSEEN = -1
 _ROOM_BEHIND_A_REFRESH = 100
@@ -175,8 +172,14 @@ class PointItem(DataItem):
         status = _STATUS_IF_SHOWN.get(quality)
         if status is None:
             value, status = None, STATUS_OF_QUALITY[quality]
-        if self._is_news(value, status):
-            self.enqueue(self._pack(self.handle, value, status, changed))
+        if self.deadband or self.status_only or self.listed or self.triggers or self.mode != REPORTING:
+            if self._is_news(value, status):
+                self.enqueue(self._pack(self.handle, value, status, changed))
+        elif value != self.last_value or status != self.last_status:
+            # The same for an item with no filter and an empty queue, without the calls.
+            self.last_value, self.last_status, self.listed = value, status, True
+            self.queue.append(self._pack(self.handle, value, status, changed))
+            self.subscription.ready.append(self)
 
 
 class AttributeItem(DataItem):

@@ -74,8 +74,9 @@ class Monitoring:
 
     async def delete(self, _: Request, session: Session, asked: ua.DeleteMonitoredItemsParameters) -> bytes:
         def deleted(subscription: Subscription, number: int) -> bytes:
-            self._feed.remove(item_of(subscription, number))
-            subscription.triggering.forget(subscription.items.pop(number))
+            item = item_of(subscription, number)
+            self._feed.remove(item)
+            subscription.discard(item)
             return b""
 
         return await _each(session, asked.SubscriptionId, asked.MonitoredItemIds, deleted)

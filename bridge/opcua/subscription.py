@@ -16,6 +16,7 @@ from bridge.opcua.values import Fault, Status
 if TYPE_CHECKING:
     from bridge.opcua.items import Item
 
+DISABLED, SAMPLING, REPORTING = map(int, ua.MonitoringMode)
 _KEPT_MESSAGES = 2 * limits.PUBLISH_REQUESTS
 _ENVELOPE_BYTES = 4 * _KEPT_MESSAGES + 160
 
@@ -66,6 +67,13 @@ class Subscription:
     def attended(self) -> None:
         self._unattended = 0
 
+    def discard(self, item: "Item") -> None:
+        del self.items[item.id]
+        self.triggering.forget(item)
+        # Publishing passes over deleted items. Where nothing is published, they must not pile up.
+        if len(self.ready) > 2 * len(self.items):
+            self.ready = deque(each for each in self.ready if each.id in self.items)
+
     def acknowledge(self, sequence: int) -> int:
         message = self._unacknowledged.pop(sequence, None)
         self._unacknowledged_bytes -= len(message or b"")
@@ -109,6 +117,12 @@ class Subscription:
         while ready:
             item = ready[0]
             queue, into = item.queue, events if item.for_events else changes
+            if len(queue) == 1 and item.mode == REPORTING and left and room >= len(queue[0]):
+                # What follows, for the usual item.
+                into.append(entry := queue.pop())
+                room, left, item.listed = room - len(entry), left - 1, False
+                ready.popleft()
+                continue
             taken = 0
             for entry in queue if item.to_report else ():
                 room -= len(entry)

@@ -6,11 +6,10 @@ from asyncua import ua
 
 from bridge.opcua import encoding, limits
 from bridge.opcua.feed import Feed
-from bridge.opcua.items import REPORTING
 from bridge.opcua.pacing import paced
 from bridge.opcua.request import Request, some
 from bridge.opcua.session import Session
-from bridge.opcua.subscription import Subscription
+from bridge.opcua.subscription import REPORTING, Subscription
 from bridge.opcua.values import Fault, Status
 
 

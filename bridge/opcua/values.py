@@ -86,8 +86,10 @@ def given(spec: ValueDef | None, variant: ua.Variant) -> object:
     value = variant.Value
     if spec and spec.type is PointType.ENUM and isinstance(value, float) and value.is_integer():
         return int(value)
+    if isinstance(value, str) and any("\udc80" <= character <= "\udcff" for character in value):
+        return value.encode(errors="surrogateescape")  # It was not UTF-8, so it is no text.
     return value
 
 
 def moment(time: float) -> datetime:
-    return _EPOCH + timedelta(microseconds=round(time * 1e6))
+    return _EPOCH + timedelta(microseconds=int(time * 1e6 + 0.5))

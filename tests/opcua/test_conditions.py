@@ -5,6 +5,7 @@ from asyncua import ua
 
 from bridge.core.reading import Quality
 from bridge.core.refusal import Caller
+from bridge.opcua import limits
 from tests.support.opcua import Plant, Watch, browse, call, element, field, nid, plain, value
 
 Ids = ua.ObjectIds
@@ -211,3 +212,13 @@ async def test_one_overflow_event_stands_where_events_were_lost(plant, watch, ol
         plant.put(f"unit.Sensors.{sensor}.Leak", True)
     lost = ["EventQueueOverflowEventType", "Server"]
     assert await watch.events() == [["OffNormalAlarmType", f"unit.Sensors.{n}.Leak"] if n else lost for n in kept]
+
+
+async def test_a_refresh_that_outgrows_its_share_of_memory_says_that_it_is_incomplete(plant, client, monkeypatch):
+    monkeypatch.setattr(limits, "BACKLOG_BYTES", 10)
+    watch = await Watch.on(client)
+    for sensor in range(1, 6):
+        plant.put(f"unit.Sensors.{sensor}.Leak", True)
+    await watch.monitor_events(SERVER, "EventType")
+    assert await refresh(watch) == "BadResourceUnavailable"
+    assert (await watch.events())[-2:] == [["EventQueueOverflowEventType"], ["RefreshEndEventType"]]

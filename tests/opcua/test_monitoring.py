@@ -182,3 +182,16 @@ async def test_items_past_the_limit_are_refused_until_others_go(watch, monkeypat
     assert [each.StatusCode.name for each in made] == ["Good", "Good", "BadTooManyMonitoredItems"]
     await watch.ask("DeleteMonitoredItems", MonitoredItemIds=[made[0].MonitoredItemId])
     assert (await watch.monitor("unit.Count")).StatusCode.is_good()
+
+
+async def test_a_value_that_does_not_fit_its_type_is_bad_and_harms_nothing(plant, watch):
+    await watch.monitor("unit.Energy")
+    for energy in (-1, 1):
+        plant.put("unit.Energy", energy)
+    assert [each.Value.StatusCode.name for each in await watch.notifications()][1:] == ["BadEncodingError", "Good"]
+
+
+async def test_deleted_items_do_not_pile_up_where_nothing_is_published(plant, watch):
+    for _ in range(5):
+        await watch.ask("DeleteMonitoredItems", MonitoredItemIds=[(await watch.monitor("unit.Count")).MonitoredItemId])
+    assert not plant.server._subscriptions._all[watch.id].ready

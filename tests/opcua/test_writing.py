@@ -38,6 +38,7 @@ async def test_a_wrong_write_gets_its_status_is_logged_and_sends_nothing(plant, 
         ("Setpoint", [21.0], None, "BadTypeMismatch"),
         ("Setpoint", None, None, "BadTypeMismatch"),
         ("Count", ua.StatusCode(0), "StatusCode", "BadTypeMismatch"),
+        ("Model", b"\xff", "String", "BadTypeMismatch"),
         ("Heating", 1, None, "BadTypeMismatch"),
         ("Voltage", 1.0, None, "BadNotWritable"),
     ]
