@@ -10,6 +10,7 @@ from functools import partial
 from bridge.bacnet import tags
 from bridge.bacnet.common import Common
 from bridge.bacnet.device import BacnetDevice
+from bridge.bacnet.failures import AbortReason
 from bridge.bacnet.numbers import ANY_INSTANCE, Communication, Confirmed, ObjectType, Pdu, Prop, key_of
 from bridge.bacnet.peers import Peer
 from bridge.bacnet.router import Router
@@ -17,6 +18,7 @@ from bridge.bacnet.router import Router
 REST = 8.0
 """Seconds for which some clients take a request with a known invoke ID for a retry, confirm it, and drop it."""
 _UNSEGMENTED_1476 = 0x05
+_PASSING = AbortReason.PREEMPTED_BY_HIGHER_PRIORITY_TASK, AbortReason.OUT_OF_RESOURCES
 _PROBE = tags.reference(key_of(ObjectType.DEVICE, ANY_INSTANCE), Prop.OBJECT_IDENTIFIER)
 
 
@@ -112,6 +114,8 @@ class Calls:
         line.pump()
 
     def answered(self, device: BacnetDevice, peer: Peer, apdu: bytes) -> None:
+        if apdu[0] & 0xF0 == Pdu.ABORT and apdu[2] in _PASSING:
+            return  # It is too busy just now, and the retry will come.
         if line := self._lines.get((peer, device.key)):
             line.finish(apdu[1], apdu)
 

@@ -97,10 +97,15 @@ class Delivery:
                 answered.set_result(answer)
 
         self._calls.make(device, peer, Call(Confirmed.CONFIRMED_EVENT_NOTIFICATION, body, done, priority))
-        if await answered is not None:  # Even a refusal: it would refuse the same again.
-            return True
-        self._ask_for(destination)  # It may have moved.
-        return False
+        answer = await answered
+        if answer is None:
+            self._ask_for(destination)  # It may have moved.
+            return False
+        # A refusal is not tried again, since it would hold up all that follows for good. But it must not go unseen.
+        name = _in_words(destination.recipient)
+        message = f"the alarm recipient {name} refused its last notification. Check its process identifier"
+        self._complaints.trouble(f"refusal by {name}", None if answer[0] == Pdu.SIMPLE_ACK else message)
+        return True
 
     async def _find(self, destination: Destination) -> Peer | None:
         if peer := self._known(destination):

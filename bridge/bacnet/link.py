@@ -28,8 +28,8 @@ _LONGEST = 10 + 1497
 _SIZES = {RESULT: 6, READ_BDT: 4, REGISTER: 6, READ_FDT: 4, DELETE_FDT: 10}
 _NAKS = {WRITE_BDT: 0x10, REGISTER: 0x30, DELETE_FDT: 0x50, DISTRIBUTE: 0x60}
 
-Deliver = Callable[[bytes, Address, Address], None]
-"""An NPDU, the address that it claims to be from, and the one that its datagram came from."""
+Deliver = Callable[[bytes, Address, Address, bool], None]
+"""An NPDU, the address that it claims to be from, the one that its datagram came from, and whether it was broadcast."""
 
 
 def among(networks: Iterable[ipaddress.IPv4Network], address: Address) -> bool:
@@ -107,7 +107,8 @@ class Link:
         self._registered = False
 
     def hears_broadcasts(self, address: Address) -> bool:
-        return address[1] == self._own[1] and among([self._port.interface.network], address)
+        beside = address[1] == self._own[1] and among([self._port.interface.network], address)
+        return beside and not self._settings.foreign
 
     def send(self, npdu: bytes, to: Address) -> None:
         if to != BROADCAST:
@@ -127,23 +128,19 @@ class Link:
         if function > ORIGINAL or size != _SIZES.get(function, size) or (function == FORWARDED and size < 12):
             raise Malformed(what=f"BVLC function {function} with {size} bytes")
         if function == UNICAST or (function == ORIGINAL and not self._bbmd):
-            self.deliver(datagram[4:], sender, sender)
+            self.deliver(datagram[4:], sender, sender, function == ORIGINAL)
         elif function == RESULT:
             self._heard_result(int.from_bytes(datagram[4:]), sender)
         elif function not in (BDT, FDT) and self._admits(function, datagram, sender):
             pdu = PDU(datagram, source=IPv4Address(sender), destination=IPv4Address(self._own))
-            if function == FORWARDED and self._bbmd and not self._is_for_this_bbmd_alone(sender):
-                pdu.pduDestination = LocalBroadcast()
+            if function == FORWARDED and self.hears_broadcasts(sender) and not self._port.interface.is_loopback:
+                pdu.pduDestination = LocalBroadcast()  # A BBMD of this same subnet has broadcast it here already.
             _at_once(self._below.response(pdu))
             while self._above.arrived:
                 npdu, source = self._above.arrived.pop()
-                self.deliver(npdu, source, sender)
+                self.deliver(npdu, source, sender, True)
         elif function in _NAKS:
             self._send_message(bvll.Result(_NAKS[function]), sender)
-
-    def _is_for_this_bbmd_alone(self, sender: Address) -> bool:
-        """A BBMD of this same subnet has broadcast it here already."""
-        return not self.hears_broadcasts(sender) or self._port.interface.is_loopback
 
     def _admits(self, function: int, datagram: bytes, sender: Address) -> bool:
         settings = self._settings

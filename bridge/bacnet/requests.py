@@ -1,5 +1,6 @@
 """Service requests, decoded by bacpypes3 into plain typed values. Whatever does not decode is Malformed."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,6 +17,7 @@ from bridge.bacnet.tags import Tag
 
 _T = TypeVar("_T")
 _LARGEST = 2**32 - 1
+_BARE_STAMP = re.compile(rb"([\x3e\x5e]\x2e)([^\xa4]...)(....)(\x2f[\x3f\x5f])", re.DOTALL)
 _LISTS = apdu.ReadPropertyMultipleRequest, apdu.WritePropertyMultipleRequest
 
 
@@ -207,7 +209,8 @@ def acknowledge_alarm(body: bytes) -> Acknowledge:
         state, source = int(asked.eventStateAcknowledged), str(asked.acknowledgmentSource)
         return Acknowledge(_key(asked.eventObjectIdentifier), state, stamp, source)
 
-    return _decoded(apdu.AcknowledgeAlarmRequest, body, convert)
+    # bac-py leaves out the tags of the date and the time in a time stamp. There is no doubt what it means.
+    return _decoded(apdu.AcknowledgeAlarmRequest, _BARE_STAMP.sub(b"\\1\xa4\\2\xb4\\3\\4", body), convert)
 
 
 def get_event_information(body: bytes) -> int | None:
@@ -256,11 +259,20 @@ def i_am(body: bytes) -> int:
     return _decoded(apdu.IAmRequest, body, lambda said: _key(said.iAmDeviceIdentifier))
 
 
+def _mend_addresses(parts: list[Any]) -> None:
+    """bac-py gives a recipient's network and MAC context tags. There is no doubt what it means."""
+    for at, tag in enumerate(parts[:-2]):
+        network, mac = parts[at + 1 : at + 3]
+        if tag.tag_class == TagClass.opening and network.tag_class == mac.tag_class == TagClass.context:
+            parts[at + 1 : at + 3] = network.context_to_app(tags.UNSIGNED), mac.context_to_app(tags.OCTETS)
+
+
 def destinations(encoded: bytes) -> list[Destination]:
     """The entries of a Recipient_List."""
     found = []
     try:
         rest = TagList.decode(PDUData(encoded))
+        _mend_addresses(rest.tagList)
         while len(rest):
             entry = basetypes.Destination.decode(rest)
             device, address = entry.recipient.device, entry.recipient.address

@@ -26,9 +26,10 @@ class Npdu(NamedTuple):
     mac: bytes
     peer: Peer
     content: bytes
+    broadcast: bool
 
 
-def parse(npdu: bytes, source: Address) -> Npdu:
+def parse(npdu: bytes, source: Address, broadcast: bool) -> Npdu:
     if len(npdu) < 3 or npdu[0] != 1:
         raise Malformed(what="not an NPDU of version 1")
     control, at = npdu[1], 2
@@ -45,7 +46,7 @@ def parse(npdu: bytes, source: Address) -> Npdu:
     at += bool(control & _TO)  # The hop count. The virtual network is the last hop.
     if len(npdu) <= at:
         raise Malformed(what="an NPDU cut short")
-    return Npdu(control, *ends[_TO], Peer(source, *ends[_FROM]), npdu[at:])
+    return Npdu(control, *ends[_TO], Peer(source, *ends[_FROM]), npdu[at:], broadcast)
 
 
 def framed(content: bytes, peer: Peer, source: bytes = b"", control: int = 0) -> bytes:
@@ -84,8 +85,8 @@ class Router:
     def look_for(self, network: int) -> None:
         self._say(WHO_IS_ROUTER, network.to_bytes(2))
 
-    def received(self, data: bytes, source: Address, sender: Address) -> None:
-        npdu = parse(data, source)
+    def received(self, data: bytes, source: Address, sender: Address, broadcast: bool) -> None:
+        npdu = parse(data, source, broadcast)
         peer, network = npdu.peer, npdu.network
         if peer.network:
             self._learn(peer.network, source)
@@ -101,7 +102,7 @@ class Router:
         elif network == ALL_NETWORKS:
             self.to_many(directory.devices, origin, npdu.content)
         elif network != self._virtual:
-            self._unreachable(npdu)
+            self._reject(NO_SUCH_NETWORK, npdu)
         elif not npdu.mac:
             self.to_many(directory.devices[1:], origin, npdu.content)
         elif device := directory.virtual.get(network.to_bytes(2) + b"\x06" + npdu.mac):
@@ -127,7 +128,7 @@ class Router:
     def _message(self, npdu: Npdu) -> None:
         kind, data, peer = npdu.content[0], npdu.content[1:], npdu.peer
         if npdu.network not in (0, ALL_NETWORKS, self._virtual):
-            self._unreachable(npdu)
+            self._reject(NO_SUCH_NETWORK, npdu)
         elif kind == WHO_IS_ROUTER:
             if len(data) not in (0, 2):
                 raise Malformed(what="a Who-Is-Router-To-Network of the wrong length")
@@ -165,14 +166,10 @@ class Router:
         elif number != own:
             self._complaints.clash("network", f"{said}, and bacnet.network says {own}. Make them agree")
 
-    def _unreachable(self, npdu: Npdu) -> None:
-        # A sender that knows no router broadcasts. If another router has the network, that one will deliver it.
-        if npdu.network not in self.routes and npdu.network != self._port.number:
-            self._reject(NO_SUCH_NETWORK, npdu)
-
     def _reject(self, reason: int, npdu: Npdu) -> None:
+        """Not what was broadcast: a sender that knows no router does that, and another router may well deliver it."""
         is_reject = npdu.control & _MESSAGE and npdu.content[0] == REJECT
-        if self._virtual and not is_reject:
+        if self._virtual and not is_reject and not npdu.broadcast:
             message = struct.pack(">BBH", REJECT, reason, npdu.network)
             self._link.send(framed(message, npdu.peer, control=_MESSAGE), npdu.peer.address)
 

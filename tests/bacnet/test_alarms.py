@@ -297,3 +297,28 @@ async def test_an_alarm_can_be_tried_out_of_service_without_the_core_and_the_tru
         assert [step[1:] for step in steps(ws)] == [
             ("normal", "offnormal"), ("ack", "offnormal"), ("offnormal", "normal"), ("normal", "offnormal")
         ]  # fmt: skip
+
+
+@virtual
+async def test_a_busy_recipient_is_tried_again_and_one_that_refuses_is_reported():
+    async with running(bacnet=TOLD) as bench:
+        bench.ws.answering = False
+        await bench.put("Leak", True)
+        invoke = bench.ws.datagrams[0][17]
+        bench.ws.send(UNIT, bytes((0x71, invoke, 9)))
+        await asyncio.sleep(3)
+        bench.ws.send(UNIT, bytes((0x60, invoke, 9)))
+        await asyncio.sleep(60)
+        assert len(bench.ws.events()) == 2 and "refused" in bench.core.status.troubles.popitem()[1]
+
+
+@virtual
+async def test_bac_pys_own_forms_of_an_address_and_of_a_time_stamp_are_understood():
+    async with running() as bench:
+        entry = "8201fe b400000000 b4173b3b63 1e 0900 1d06c000020abac0 1f 2101 10 8205e0"
+        await bench.ws.ask_raw(UNIT, 8, bytes.fromhex(f"0c03c00002 1966 3e {entry} 3f"))
+        await bench.put("Leak", True)
+        moment = bench.ws.events()[0].timeStamp.dateTime
+        stamp = f"2e {bytes((*moment.date, *moment.time)).hex()} 2f"
+        await bench.ws.ask_raw(UNIT, 0, bytes.fromhex(f"0901 1c00c00004 2902 3e {stamp} 3f 4a0041 5e {stamp} 5f"))
+        assert bench.alarm("Leak").state.acknowledged

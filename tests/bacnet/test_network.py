@@ -114,6 +114,7 @@ async def test_the_number_of_the_ip_network_is_learned_and_told():
 async def test_what_cannot_be_routed_is_rejected(datagram, reject):
     async with running() as bench:
         assert await bench.inject(datagram) == [(f"810a000a018003{reject}", WRITER)]
+        assert await bench.inject(f"810b{datagram[4:]}") == [], "another router may take what was broadcast"
 
 
 @virtual
