@@ -64,7 +64,7 @@ _SAMPLE = 300
 
 
 def _is_address(cell: str) -> bool:
-    return address_in(cell) is not None or is_bare_hex(cell)
+    return any(address_in(cell, mark=mark) for mark in ".,") or is_bare_hex(cell)
 
 
 _FITS: dict[str, Callable[[str], object]] = {
@@ -148,11 +148,14 @@ def find_columns(header: Row, rows: Sequence[Row], given: Mapping[str, str]) -> 
         role: sorted((_ranks(title)[role], at) for at, title in enumerate(header.cells) if role in _ranks(title))
         for role in ROLES
     }
+    # Offset is the address only in a list that has no other; else it belongs to the value.
+    named["address"] = [pair for pair in named["address"] if "offset" not in _ranks(header.cells[pair[1]])] or named[
+        "address"
+    ]
+    named["address"].sort(key=lambda pair: folded(header.cells[pair[1]]) == "registers")
     for loosest in (_LOOSE - 1, _LOOSE):
         for role in ROLES:
-            # The address comes before all, however it is named: else a column Offset would be taken for it.
             ranked = [(rank, at) for rank, at in named[role] if rank <= loosest or role == "address"]
-            ranked.sort(key=lambda pair: role == "address" and folded(header.cells[pair[1]]) in ("offset", "registers"))
             assign(role, [at for rank, at in ranked if fits(role, rank, at)])
     for role, test in _UNMISTAKABLE.items():
         assign(role, [at for at in range(len(cells)) if share(at, test) >= 0.4])

@@ -89,7 +89,7 @@ def _base(block: Block, placed: list[tuple[Row, Address]], choices: Choices, rep
         )
     if base or not plain:
         return base or "modicon"
-    if zero and not looks_modicon:
+    if zero and not (looks_modicon and any(address.number > 30000 for address in long)):
         report.note(f"addresses count from 0, since {block.place(zero)} has the address 0")
         return "0"
     for said, pattern in (("modicon", r"modicon|\b[34]x+\b"), ("0", _FROM_ZERO), ("1", _FROM_ONE)):

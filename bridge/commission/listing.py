@@ -146,8 +146,8 @@ def describe(block: Block, report: Report) -> None:
 
 def facts_above(block: Block) -> dict[str, str]:
     """From rows such as `#manufacturer,Acme`."""
-    pairs = ([cell for cell in row.cells if cell] for row in block.above)
-    keyed = ((_FACTS.get(folded(pair[0]).strip("#: ")), pair[1]) for pair in pairs if len(pair) == 2)
+    pairs = (re.split(r" ?[,:\t] ?", "\t".join(filter(None, row.cells)), maxsplit=1) for row in block.above)
+    keyed = ((_FACTS.get(folded(pair[0]).strip("# ")), pair[1].strip()) for pair in pairs if len(pair) == 2)
     return {key: text for key, text in keyed if key}
 
 

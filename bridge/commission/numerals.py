@@ -12,7 +12,7 @@ from bridge.schema.problems import quoted
 DECIMAL_FLAG = "--decimal point|comma"
 MODICON_TABLES = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
 
-_HEX = re.compile(r"(?:0x ?|\$|&h|16#|#)([0-9a-f]{1,16})|([0-9a-f]{1,16}) ?(?:h|hex)")
+_HEX = re.compile(r"(?:0x ?|\$|&h|16#)([0-9a-f]{1,16})|([0-9a-f]{1,16}) ?(?:h|hex)")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)

@@ -82,7 +82,7 @@ async def identify(turn: Turn, models: Sequence[ModelFile], protocol: str) -> li
             with suppress(NoAnswer, Corrupt, Refused):
                 for span in spans:
                     await turn.read(span)
-                matches.append(Match(model.name, "possible", f"it has the {len(spans)} registers that were tried", {}))
+                matches.append(Match(model.name, "possible", "it has the registers that were tried", {}))
     return matches
 
 

@@ -99,7 +99,7 @@ def candidates(registers: Registers, table: Table, expected: float) -> list[Cand
                     keys = {"table": table.value, "address": address, "format": name, "word_order": words}
                     keys |= {"byte_order": bytes_, "scale": f"{10.0**power:g}"}
                     found.append(Candidate({k: v for k, v in keys.items() if v not in ("big", "1")}, value))
-    return sorted(found, key=lambda each: (round(abs(each.value / expected - 1), 2), len(each.binding)))
+    return sorted(found, key=lambda each: (round(abs(each.value / expected - 1), 3), len(each.binding)))
 
 
 def _count(name: str) -> int:

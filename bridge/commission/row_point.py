@@ -15,6 +15,8 @@ from bridge.schema.problems import quoted
 
 SCALE_FLAG = "--scale multiply|divide"
 _LONGEST_TEXT = 1000
+_COMMENT = re.compile(r"//|#(?! of |[A-Z/0]+[!?]$|N/A$|formula |$)")
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|gesamt)s?:?")
 _ONE = Fraction(1)
 
 
@@ -36,8 +38,10 @@ def entry_from(reading: RowReading) -> Entry:
     title = one_line(reading.cell("name") or reading.cell("description"))
     if any(map(is_reserved, (title, reading.cell("type")) if title else row.cells)):
         raise UnusableRowError("it is reserved")
-    if row.cells[0].startswith(("# ", "//")) or re.match(r"#[^\W\d]", row.cells[0]):
+    if _COMMENT.match(row.cells[0]):
         raise UnusableRowError(f"it is a comment: {quoted(row.cells[0])}")
+    if _is_a_total(reading):
+        raise UnusableRowError("it is the sum of the rows above it")
     listed = listed_address(reading)
     if block.sheet.separator and 0 < len(block.header.cells) < len(row.cells) and not _harmless_excess(reading):
         raise UnusableRowError(f"it has more cells than the header; quote those that hold {block.sheet.separator!r}")
@@ -55,6 +59,14 @@ def entry_from(reading: RowReading) -> Entry:
 def one_line(text: str) -> str:
     text = " ".join(text.split())
     return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1].rstrip() + "…"
+
+
+def _is_a_total(reading: RowReading) -> bool:
+    block, row = reading.block, reading.row
+    if row is not block.rows[-1] or len(block.rows) < 3 or not any(_TOTAL.fullmatch(folded(c)) for c in row.cells):
+        return False
+    *above, last = (number_in(block.cell(each, "address"), reading.rules.mark or ".") or 0 for each in block.rows)
+    return sum(above) == last and sum(map(bool, above)) > 1
 
 
 def _harmless_excess(reading: RowReading) -> bool:

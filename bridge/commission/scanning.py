@@ -4,16 +4,18 @@ import asyncio
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from bridge.commission.probing import PATIENT, Heard, Outcome, identify, own_name, probe, speaks_deeterleak
 from bridge.commission.scan_plan import DEETERLEAK, TCP, Plan, Setting, Sweep, modbus_settings
 from bridge.devices import Match
 from bridge.field import Line, LineSettings, PortGone
-from bridge.field.port import Opener, open_port
+from bridge.field.port import Opener, Port, open_port
 from bridge.schema.model_file import ModelFile
 
 _LEAST_FOR_DEETERLEAK = 0.25
+_REOPENINGS = 4
 _SUSPICIOUS_RUN = 5
 _NO_DEVICES_ADDRESSES = (253, 254)
 _PROBE_CHARACTERS = 20
@@ -75,7 +77,7 @@ class Scan:
         found: Callable[[Finding], None],
         opener: Opener = open_port,
     ) -> None:
-        self._opener = opener
+        self._opener, self._was_open = opener, False
         self.findings: list[Finding] = []
         self.notes: list[str] = []
         self.doing = ""
@@ -102,6 +104,16 @@ class Scan:
         if self._plan.cut_short and self._question.port_kind != "tcp":
             self.notes.append("Other settings were tried at the first addresses or not at all; --all tries everything.")
 
+    async def _open(self, settings: LineSettings, listener: asyncio.Protocol) -> Port:
+        """A serial device server that takes one connection needs a moment to notice that the last has ended."""
+        for _ in range(_REOPENINGS * self._was_open):
+            with suppress(PortGone):
+                return await self._opener(settings, listener)
+            await asyncio.sleep(0.5)
+        port = await self._opener(settings, listener)
+        self._was_open = True
+        return port
+
     def _cost(self, setting: Setting) -> float:
         return self._timeout + _PROBE_CHARACTERS * self._line(setting).character_time
 
@@ -123,7 +135,7 @@ class Scan:
 
     async def _deeterleak(self, setting: Setting) -> bool:
         self.doing = str(setting)
-        async with Line(self._line(setting), opener=self._opener) as line:
+        async with Line(self._line(setting), opener=self._open) as line:
             try:
                 if not await speaks_deeterleak(line, max(self._timeout, _LEAST_FOR_DEETERLEAK)):
                     return False
@@ -142,7 +154,7 @@ class Scan:
     async def _sweep(self, sweep: Sweep) -> None:
         setting, cost = sweep.setting, self._cost(sweep.setting)
         hang_ups, run = 0, list[Finding]()
-        async with Line(self._line(setting), opener=self._opener) as line:
+        async with Line(self._line(setting), opener=self._open) as line:
             for done, address in enumerate(sweep.addresses):
                 self.doing, self._left_in_sweep = f"{setting}, address {address}", cost * (len(sweep.addresses) - done)
                 try:

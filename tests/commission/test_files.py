@@ -1,5 +1,6 @@
 """Workbooks, encodings, and the limits on a list."""
 
+import json
 import subprocess
 import sys
 import zipfile
@@ -8,7 +9,6 @@ import pytest
 from openpyxl import Workbook
 
 from tests.commission.lists import Imported, imported
-from tests.support.processes import FIELDBRIDGE
 
 ROWS = [["Address", "Name", "Multiplier", "Unit"], [0, "Kühlung", 1.234, "°C"]]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -103,18 +103,25 @@ PAST_A_LIMIT = {
 }
 
 
-def within_300_mb(path):
-    capped = ["sh", "-c", 'ulimit -v 300000 && exec "$@"', "sh"] if sys.platform == "linux" else []
-    return subprocess.run([*capped, FIELDBRIDGE, "import", path], capture_output=True, encoding="utf-8", check=False)
+_CORNER = b'<row r="1048576"><c r="A1048576"><v>7</v></c><c r="XFD1048576"><v>1</v></c></row>'
+_IMPORT_EACH = """
+import json, sys
+from click.testing import CliRunner
+from bridge.cli import fieldbridge
+if sys.platform == "linux":
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (300_000_000, 300_000_000))
+for path in sys.argv[1:]:
+    result = CliRunner().invoke(fieldbridge, ["import", path], catch_exceptions=False)
+    print(json.dumps([result.exit_code, result.output]))
+"""
 
 
-@pytest.mark.parametrize("limit", PAST_A_LIMIT)
-def test_a_list_past_a_limit_is_refused_by_name_under_a_cap_on_memory(tmp_path, limit):
-    done = within_300_mb(PAST_A_LIMIT[limit](tmp_path))
-    assert done.returncode == 2 and limit in done.stderr, done.stderr
-
-
-def test_a_sparse_sheet_is_read_under_a_cap_on_memory(tmp_path):
-    corner = b'<row r="1048576"><c r="A1048576"><v>7</v></c><c r="XFD1048576"><v>1</v></c></row>'
-    done = within_300_mb(_rows_added(lambda: corner)(tmp_path))
-    assert done.returncode == 0 and "Holding_7" in done.stdout, done.stderr
+def test_within_300_mb_a_list_past_a_limit_is_refused_by_name_and_a_sparse_sheet_is_read(tmp_path_factory):
+    paths = [make(tmp_path_factory.mktemp("list")) for make in (*PAST_A_LIMIT.values(), _rows_added(lambda: _CORNER))]
+    done = subprocess.run([sys.executable, "-c", _IMPORT_EACH, *paths], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    *refused, sparse = map(json.loads, done.stdout.splitlines())
+    for limit, (status, said) in zip(PAST_A_LIMIT, refused, strict=True):
+        assert status == 2 and limit in said, said
+    assert sparse[0] == 0 and "Holding_7" in sparse[1]

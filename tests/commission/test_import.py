@@ -96,6 +96,7 @@ def test_what_has_two_meanings_is_never_guessed(tmp_path, text, flag):
         ("Address,Name,Type,Invalid value\n0,A,S16,0x8000", "", {"format": "int16", "invalid": [0x8000]}),
         ("Address,Name\n0,B\nInput registers\n0,A", "", {"table": "input"}),
         ("Address,Name\n0,B\nName,FC,Address\nA,4,7", "--address-base 0", {"table": "input", "address": 7}),
+        ("Address;Name;Offset\n30.001;A;0\n30.003;B;0", "--address-base modicon", {"table": "input", "address": 0}),
         ("Nr,Was,Wie\n0,A,int16", "--column address=Nr --column name=was", {"format": "int16"}),
         ("A,0,int16", "--column address=B --column name=1 --column type=C", {"format": "int16"}),
     ],
@@ -107,6 +108,13 @@ def test_a_row_lands_where_the_list_means(tmp_path, text, flags, wire):
 def test_a_column_offset_that_repeats_the_address_is_not_added_to_values(tmp_path):
     done = imported(tmp_path, "Register,Offset,Name\n40001,0,A\n40008,7,B", "--address-base", "modicon")
     assert done.wire["B"] == {"table": "holding", "address": 7, "format": "uint16"}
+
+
+@pytest.mark.parametrize(
+    ("last", "names"), [("30,Total", ["A", "B"]), ("21,Total", ["A", "B", "Total"]), ("#30,C", ["A", "B"])]
+)
+def test_a_sum_or_a_comment_below_the_list_is_no_register(tmp_path, last, names):
+    assert list(imported(tmp_path, f"Address,Name\n10,A\n20,B\n{last}", *ZERO).points) == names
 
 
 def test_a_scale_that_names_a_row_is_a_scale_register(tmp_path):

@@ -6,7 +6,9 @@ from itertools import groupby
 
 import pytest
 import yaml
+from click.testing import CliRunner
 
+from bridge.cli import fieldbridge as commands
 from bridge.commission.scan_plan import Plan, Setting, modbus_settings
 from bridge.commission.scanned_site import site_text
 from bridge.commission.scanning import Question, Scan
@@ -159,14 +161,18 @@ def test_the_likely_settings_come_first_and_every_one_is_tried_at_every_address(
 @pytest.mark.parametrize("kind", ["tcp", pytest.param("pty", marks=needs_pty)])
 async def test_the_command_names_all_five_and_writes_a_site_that_reads_them(tmp_path, kind):
     line, site = Line(five_devices()), tmp_path / "site.yaml"
+    site.write_text("mine")
     async with TcpPort(line, free_port()) if kind == "tcp" else PtyPort(line) as port:
         flags = ("--addresses", "1-3,5,6", "--protocol", "modbus-rtu", "--baud", "19200", "--timeout", "0.6")
-        done = await asyncio.to_thread(fieldbridge, "scan", "--port", port.name, *flags, "--out", site)
+        done = await asyncio.to_thread(fieldbridge, "scan", "--port", port.name, *flags, "--out", site, "--force")
         assert done.returncode == 0, done.stderr
-        read = await asyncio.to_thread(fieldbridge, "read", site, "deeter-ild-5", "SensorsDetected")
+        read = await asyncio.to_thread(
+            CliRunner().invoke, commands, ["read", str(site), "deeter-ild-5", "SensorsDetected"]
+        )
     assert [row.split()[3] for row in done.stdout.splitlines()[1:]] == list(FIVE.values())
     assert read.stdout.split() == ["SensorsDetected", "20", "good"]
     assert line.request_count and not line.writes
+    assert site.with_name("site.yaml.bak").read_text() == "mine"
     written = yaml.safe_load(site.read_text())
     assert written["devices"]["deeter-ild-5"]["options"] == {"sensors": 20}
     assert written["devices"]["isobase-2"]["options"]["hubs"] == 3
@@ -195,7 +201,8 @@ async def test_ctrl_c_ends_the_scan_with_what_it_has_and_that_site_runs(tmp_path
 
 def test_an_existing_file_is_refused_before_the_port_is_touched(tmp_path):
     (site := tmp_path / "site.yaml").write_text("mine")
-    done = fieldbridge("scan", "--port", tmp_path / "no-port", "--out", site)
-    assert done.returncode == 2 and "--force" in done.stderr
-    done = fieldbridge("scan", "--port", tmp_path / "no-port", "--out", site, "--force")
+    words = ["scan", "--port", str(tmp_path / "no-port"), "--out", str(site)]
+    done = CliRunner().invoke(commands, words, catch_exceptions=False)
+    assert done.exit_code == 2 and "--force" in done.stderr
+    done = fieldbridge(*words, "--force")
     assert done.returncode == 1 and "cannot open" in done.stderr and site.read_text() == "mine"
