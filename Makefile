@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/installed
 
-.PHONY: bench demo test interop lint generated
+.PHONY: bench soak demo test interop lint generated
 
 demo: $(READY)
 	$(BIN)/fieldbridge demo $(ARGS)
@@ -17,6 +17,10 @@ interop: $(READY)
 bench: $(READY)
 	benchmarks/peers/install
 	$(BIN)/python -m benchmarks.peers $(ARGS)
+
+MINUTES ?= 5
+soak: $(READY)
+	$(BIN)/python -m benchmarks.soak --minutes $(MINUTES) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

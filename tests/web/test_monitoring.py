@@ -105,4 +105,5 @@ async def test_the_metrics_hold_what_the_gateway_counted(rig):
         ("history_bytes",): 4096,
     }
     assert {key: found.get(key) for key in wanted} == wanted
+    assert found[("tasks",)] >= 2  # This test, and the request.
     assert {family.name: family.type for family in families}["fieldbridge_link_errors"] == "counter"

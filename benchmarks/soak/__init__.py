@@ -1,0 +1,1 @@
+"""The soak test and the trial of the limits. docs/soak.md has the method."""

@@ -1,0 +1,42 @@
+"""`python -m benchmarks.soak`. Linux only, and on loopback only."""
+
+import asyncio
+import logging
+import shutil
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks.soak.endurance import endure
+from benchmarks.soak.file_limits import try_file_limits
+from benchmarks.soak.plant import Record
+from benchmarks.soak.server_limits import try_server_limits
+
+
+@click.command()
+@click.option("--minutes", type=click.FloatRange(1, 1440), default=5, show_default=True, help="Length of the long run.")
+@click.option("--only", type=click.Choice(["limits", "endurance"]), help="Leave the other part out.")
+@click.option("--seed", type=int, default=1, show_default=True, help="Chooses the faults and what the clients do.")
+def main(minutes, only, seed):
+    """Try the limits of the installed gateway, and then soak it. The status is 1 if a check fails."""
+    logging.getLogger("asyncua").setLevel(logging.CRITICAL)
+    record, folder = Record(), Path(tempfile.mkdtemp(prefix="fieldbridge-soak-"))
+    click.echo(f"The sites and the gateway's logs are in {folder}, which is kept if a check fails.", err=True)
+    try:
+        if only != "endurance":
+            try_file_limits(folder / "files", record)
+            asyncio.run(try_server_limits(folder / "limits", record))
+            record.counts.clear()
+        if only != "limits":
+            asyncio.run(endure(folder / "endurance", record, seed, minutes))
+    finally:
+        for kind, count in record.wrongs.items():
+            click.echo(f"FAILED, {count} times: {kind}" + "".join(f"\n    {each}" for each in record.examples[kind]))
+    if record.wrongs:
+        raise SystemExit(1)
+    shutil.rmtree(folder)
+    click.echo("passed")
+
+
+main()

@@ -1,0 +1,43 @@
+"""What one client believes, judged against the plant as each value comes."""
+
+import math
+
+from benchmarks.soak.plant import name_of
+
+OLDEST = 8.0
+"""Seconds for which a value that was read may have been out of date. The gateway promises three polls and a timeout,
+which is 3.3, and its periods stretch while faults hold the line."""
+
+
+class View:
+    def __init__(self, plant, who, points=()):
+        self.plant, self.who = plant, who
+        self.values = dict.fromkeys(points)
+        """None where the point is not good."""
+        self._newest = {}
+
+    def notified(self, point, value, good):
+        """A notification may be old, if the client has stalled, but never older than the one before."""
+        self.values[point] = value if good else None
+        if span := self._judged(point, value, good):
+            if span.until < self._newest.get(point, -math.inf):
+                self._wrong("a good value that went back in time", point, value)
+            self._newest[point] = span.since
+
+    def read(self, point, value, good, asked_at):
+        span = self._judged(point, value, good)
+        if span and span.until < asked_at - OLDEST:
+            self._wrong("a good value long out of date", point, f"{value}, gone for {asked_at - span.until:.1f} s")
+
+    def differences(self):
+        return [point for point, value in self.values.items() if value != self.plant.value(point)]
+
+    def _judged(self, point, value, good):
+        self.plant.record.counts[f"{self.who} values {'good' if good else 'not good'}"] += 1
+        span = self.plant.held(point, value) if good and value is not None else None
+        if good and not span:
+            self._wrong("a good value that the register never held", point, value)
+        return span
+
+    def _wrong(self, kind, point, value):
+        self.plant.record.wrong(kind, f"{self.who}: {name_of(point)} = {value}; it holds {self.plant.value(point)}")
