@@ -1,5 +1,6 @@
 """fieldbridge beside its peers: `make bench`. The status is 1 if a target is missed or a change is not delivered."""
 
+import compileall
 import os
 import platform
 import re
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import click
 
+import bridge
 from benchmarks.peers import trials
 from benchmarks.peers.table import WORK, report, trials_of
 from tests.interop.bacnet_lab import Namespace
@@ -31,6 +33,7 @@ def main(only, rounds, seconds, history, in_namespace):
             sys.exit(subprocess.run(command, check=False).returncode)
     click.echo(f"{_machine()}; load {os.getloadavg()[0]:.1f}; {rounds} rounds of {seconds} s")
     chosen = [work for work in WORK if not only or work in only or (work == "10k" and "100k" in only)]
+    compileall.compile_dir(Path(bridge.__file__).parent, quiet=1)  # As pip does when it installs the wheel.
     results = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)

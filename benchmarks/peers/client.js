@@ -27,7 +27,8 @@ function take(into, message) {
 
 // The bare Publish service: a client object for each item would take a core from what is being measured.
 function publish(on, into, subscriptionAcknowledgements) {
-  on.publish(new ua.PublishRequest({ subscriptionAcknowledgements }), (error, response) => {
+  const requestHeader = { timeoutHint: 600000 };
+  on.publish(new ua.PublishRequest({ requestHeader, subscriptionAcknowledgements }), (error, response) => {
     if (error || on !== session) return;
     const { notificationMessage: message } = response, { sequenceNumber } = message;
     publish(on, into, message.notificationData.length ? [{ subscriptionId, sequenceNumber }] : []);
