@@ -20,7 +20,7 @@ class AlarmLists:
         self._events = events
 
     async def acknowledge_alarm(self, request: Request) -> None:
-        asked = requests.acknowledge_alarm(request.body)
+        asked = await request.decoded(requests.acknowledge_alarm)
         it = request.device.object(asked.key)
         if not isinstance(it, PointObject) or it.alarm is None:
             raise Failure(Code.NO_ALARM_CONFIGURED)
@@ -58,7 +58,7 @@ class AlarmLists:
         return sorted(shown, key=lambda it: it.key)
 
     async def get_event_information(self, request: Request) -> bytes:
-        after = requests.get_event_information(request.body)
+        after = await request.decoded(requests.get_event_information)
         if after is not None:
             request.device.object(after)
         listed = [it for it in self._listed(request) if after is None or it.key > after]

@@ -23,7 +23,7 @@ class Control:
         self._timers: dict[BacnetDevice, asyncio.TimerHandle] = {}
 
     async def device_communication_control(self, request: Request) -> None:
-        state, minutes, password = requests.communication_control(request.body)
+        state, minutes, password = await request.decoded(requests.communication_control)
         if state > max(Communication):
             raise Malformed(RejectReason.UNDEFINED_ENUMERATION)
         _admit(request, password, f"{Communication(state).name.lower()} device {request.device.instance}")
@@ -33,7 +33,7 @@ class Control:
             self._timers[request.device] = timer
 
     async def reinitialize_device(self, request: Request) -> None:
-        state, password = requests.reinitialize_device(request.body)
+        state, password = await request.decoded(requests.reinitialize_device)
         if state > _ACTIVATE_CHANGES:
             raise Malformed(RejectReason.UNDEFINED_ENUMERATION)
         if state not in (_COLD_START, _WARM_START, _ACTIVATE_CHANGES):

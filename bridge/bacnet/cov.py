@@ -52,10 +52,10 @@ class Cov:
         self._count = 0
 
     async def subscribe_cov(self, request: Request) -> None:
-        self._subscribe(request, requests.subscribe_cov(request.body))
+        self._subscribe(request, await request.decoded(requests.subscribe_cov))
 
     async def subscribe_cov_property(self, request: Request) -> None:
-        self._subscribe(request, requests.subscribe_cov_property(request.body))
+        self._subscribe(request, await request.decoded(requests.subscribe_cov_property))
 
     def _subscribe(self, request: Request, asked: Subscribe) -> None:
         subscription = request.device.subscriptions.get((request.peer, asked.process, asked.key, asked.watched))

@@ -1,19 +1,27 @@
 """The common reads, answered straight from the datagram.
 
-Anything in the least unusual, errors included, is left to the plain path. A test holds the two to the same bytes.
+Anything in the least unusual is left to the plain path. A test holds the two to the same bytes.
 """
 
 from bridge.bacnet import tags
 from bridge.bacnet.device import BacnetDevice
 from bridge.bacnet.directory import Directory
+from bridge.bacnet.failures import Code
 from bridge.bacnet.numbers import APDU_SIZES, Communication, Confirmed, ObjectType, Prop
 from bridge.bacnet.peers import Address, Peer
+from bridge.bacnet.reads import SETS
 from bridge.bacnet.repeats import Repeats
 
 _READ, _READ_MULTIPLE = int(Confirmed.READ_PROPERTY), int(Confirmed.READ_PROPERTY_MULTIPLE)
 _TREND_LOG = int(ObjectType.TREND_LOG)
 _DISABLED = Communication.DISABLE
 _OPENING = {int(prop): tags.enumerated(prop, 2) + b"\x4e" for prop in Prop}
+# Workstations poll every object for the same properties, whether it has them or not.
+_LACKING = {
+    prop: tags.enumerated(prop, 2) + tags.within(5, Code.UNKNOWN_PROPERTY.encoded)
+    for prop in range(256)
+    if prop not in SETS
+}
 
 
 def answer(directory: Directory, repeats: Repeats, datagram: bytes, sender: Address) -> bytes | None:
@@ -66,7 +74,10 @@ def _read_multiple(device: BacnetDevice, body: bytes) -> bytes | None:
         at += 6
         while body[at] == 0x09:
             prop = body[at + 1]
-            parts += _OPENING[prop], table[prop].read(it), b"\x4f"
+            if prop in table:
+                parts += _OPENING[prop], table[prop].read(it), b"\x4f"
+            else:
+                parts.append(_LACKING[prop])
             at += 2
         if body[at] != 0x1F:
             return None

@@ -36,7 +36,7 @@ async def _asked(log: TrendLog, held: range, chosen: Range) -> range:
 
 
 async def read_range(request: Request) -> bytes:
-    (key, prop, at), chosen = requests.read_range(request.body)
+    (key, prop, at), chosen = await request.decoded(requests.read_range)
     it = await up_to_date(request, key)
     found = it.find(prop, at)
     if found.shape is not Shape.LIST:

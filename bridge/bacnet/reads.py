@@ -18,7 +18,7 @@ async def up_to_date(request: Request, key: int) -> BacnetObject:
 
 
 async def read_property(request: Request) -> bytes:
-    key, prop, at = requests.read_property(request.body)
+    key, prop, at = await request.decoded(requests.read_property)
     it = await up_to_date(request, key)
     return tags.reference(it.key, prop, at) + tags.within(3, it.read(prop, at))
 
@@ -36,7 +36,7 @@ def _result(it: BacnetObject, prop: int, at: int | None) -> bytes:
 
 async def read_property_multiple(request: Request) -> bytes:
     answer = bytearray()
-    for asked in requests.read_property_multiple(request.body):
+    for asked in await request.decoded(requests.read_property_multiple):
         key, results = asked[0].key, bytearray()
         try:
             it = await up_to_date(request, key)

@@ -2,15 +2,16 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from bridge.bacnet.abilities import abilities
 from bridge.bacnet.common import Common
 from bridge.bacnet.complaints import Complaints
 from bridge.bacnet.device import BacnetDevice
 from bridge.bacnet.failures import AbortReason, Failure, Malformed, RejectReason
-from bridge.bacnet.numbers import APDU_SIZES, MAX_SEGMENTS, Communication, Confirmed, Pdu
+from bridge.bacnet.numbers import APDU_SIZES, MAX_APDU, MAX_SEGMENTS, Communication, Confirmed, Pdu
 from bridge.bacnet.peers import Origin, Peer
 from bridge.bacnet.repeats import Attempt, Repeats
 from bridge.bacnet.router import Router
@@ -21,6 +22,8 @@ MAX_IN_HAND = 1024
 MAX_TRANSFERS = 128
 MAX_ANSWER_SEGMENTS = 512
 """For a client that states no limit. The Object_List of 100,000 points fits."""
+_T = TypeVar("_T")
+_DECODER = ThreadPoolExecutor(1, "bacnet-decoder")
 _ACCEPTS_SEGMENTS = 0x02
 _WHEN_DISABLED = Confirmed.DEVICE_COMMUNICATION_CONTROL, Confirmed.REINITIALIZE_DEVICE
 
@@ -39,6 +42,12 @@ class Request(NamedTuple):
     def room(self) -> int:
         """For the service's answer."""
         return self.size - 3 if self.segments == 1 else (self.size - ACK_HEADER) * self.segments
+
+    async def decoded(self, decode: Callable[[bytes], _T]) -> _T:
+        """A request of many segments takes bacpypes3 a second, for which the loop must not stand still."""
+        if len(self.body) <= MAX_APDU:
+            return decode(self.body)
+        return await asyncio.get_running_loop().run_in_executor(_DECODER, decode, self.body)
 
 
 Service = Callable[[Request], Awaitable[bytes | None]]

@@ -30,12 +30,12 @@ class Writes:
         self._points = points
 
     async def write_property(self, request: Request) -> None:
-        await self._write(request, requests.write_property(request.body), _deadline())
+        await self._write(request, await request.decoded(requests.write_property), _deadline())
 
     async def write_property_multiple(self, request: Request) -> None:
         """In order, up to the first that fails. All share one deadline, since the client waits no longer for many."""
         deadline = _deadline()
-        for write in requests.write_property_multiple(request.body):
+        for write in await request.decoded(requests.write_property_multiple):
             try:
                 await self._write(request, write, deadline)
             except Failure as failure:
@@ -90,7 +90,7 @@ class Writes:
 
     @staticmethod
     async def _change_list(request: Request, *, adding: bool) -> None:
-        write = requests.list_elements(request.body)
+        write = await request.decoded(requests.list_elements)
         key, prop, at = write.target
         what = f"{'add to' if adding else 'remove from'} a list of device {request.device.instance}"
         try:

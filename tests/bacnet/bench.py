@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import functools
 import tempfile
 from ipaddress import IPv4Interface
 from pathlib import Path
@@ -67,6 +68,11 @@ def site(bacnet="", unit="", model=MODEL, single=False, devices=2):
         text += f"  {name}: {{model: unit.yaml, bus: plant, address: {n + 1}, {number}, {'' if n else unit}}}\n"
     with tempfile.TemporaryDirectory() as folder:
         return site_of(Path(folder), text, unit=model)
+
+
+@functools.cache
+def large():
+    return site(model=many(2400), devices=1)
 
 
 class Bench:

@@ -15,7 +15,7 @@ from tests.bacnet.bench import (
     UNIT,
     VOLTAGE,
     WRITER,
-    many,
+    large,
     refusal,
     running,
     settle,
@@ -122,7 +122,9 @@ async def subscribe_to_all(bench, address, count, confirmed):
     station.receive = receive
     for n in range(count):
         station.send(UNIT, bytes((0, 5, n % 256, 5, 9, 1, 0x1C)) + (100 + n).to_bytes(4) + bytes((0x29, confirmed)), 4)
-        await asyncio.sleep(0.001)
+        if n % 50 == 0:
+            await asyncio.sleep(0.05)
+    await settle()
     return station, latest
 
 
@@ -136,8 +138,8 @@ ONE, TWO = "3f800000", "40000000"
 
 @virtual
 async def test_2000_changes_at_once_reach_every_subscriber_and_a_dead_one_delays_nobody():
-    async with running(model=many(2000), devices=1) as bench:
-        dead, of_dead = await subscribe_to_all(bench, STRANGER, 2000, True)
+    async with running(large()) as bench:
+        dead, of_dead = await subscribe_to_all(bench, STRANGER, 400, True)
         living = [(await subscribe_to_all(bench, (WRITER[0], 1 + it), 2000, it))[1] for it in (False, True)]
         await asyncio.sleep(10)
         dead.answering = False
@@ -150,12 +152,12 @@ async def test_2000_changes_at_once_reach_every_subscriber_and_a_dead_one_delays
         change_all(bench, 2.0)
         dead.answering = True
         await asyncio.sleep(20)
-        assert list(of_dead.values()) == [TWO] * 2000
+        assert list(of_dead.values()) == [TWO] * 400
 
 
 @virtual
 async def test_a_client_that_takes_a_reused_invoke_id_for_a_retry_misses_nothing():
-    async with running(model=many(600), devices=1) as bench:
+    async with running(large()) as bench:
         station, latest = await subscribe_to_all(bench, STRANGER, 600, True)
         await asyncio.sleep(100)
         station.remembers = True

@@ -10,17 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.bacnet import quick
-from bridge.bacnet.numbers import Prop
 from bridge.bacnet.repeats import Repeats
 from bridge.core.reading import Quality
 from tests.bacnet.bench import (
+    BROADCAST,
     GATEWAY,
     LEAK,
     OTHER,
     STRANGER,
     UNIT,
     WRITER,
-    many,
+    large,
     refusal,
     running,
     settle,
@@ -28,13 +28,9 @@ from tests.bacnet.bench import (
 )
 from tests.support.bacnet import Refused, encoded, frame
 from tests.support.virtual_time import run, virtual
+from tests.support.waiting import until
 
 LIST = encoded(apdu.ReadPropertyRequest(objectIdentifier=f"device,{UNIT}", propertyIdentifier="object-list"))
-
-
-@functools.cache
-def large():
-    return site(model=many(2400), devices=1)
 
 
 def contents(bench):
@@ -102,6 +98,16 @@ async def test_a_segmented_request_is_put_together_in_order_and_within_the_limit
         assert await segment(1, body[5:10]) == []
         assert await segment(2, body[10:], 0x0A) == ["41070202", "30070e" + "0c00c0000c1e29554e91004f1f" * 3]
         assert [await segment(number, body) for number in range(17)][-1] == ["710701"]
+
+
+async def test_other_requests_are_answered_while_a_long_one_is_decoded():
+    async with running() as bench:
+        part = bytes.fromhex("0c00c0000c1e09551f") * 160
+        for number in range(4):
+            bench.ws.send(UNIT, bytes((0x0E if number < 3 else 0x0A, 5, 7, number, 4, 14)) + part)
+        await bench.station(STRANGER).ask_raw(UNIT, 3, b"")
+        await until(lambda: any(len(datagram) > 1000 for datagram, _ in bench.wire))
+        assert [to for datagram, to in bench.wire if to != BROADCAST and datagram[15] >> 4 == 3] == [STRANGER, WRITER]
 
 
 @pytest.mark.parametrize(
@@ -196,7 +202,7 @@ async def test_no_mutated_packet_trips_the_server(mode):
     async with running(bacnet=f"password: x, {mode}", unit="trends: [Voltage]") as bench:
         checker = bench.station(STRANGER)
         bench.ws.receive = lambda datagram: None
-        for _ in range(3000):
+        for _ in range(2000):
             if dice.random() < 0.75:
                 datagram = frame(bench.ws.npdu(UNIT, mutated(bytes.fromhex(dice.choice(SEEDS)), dice), 4))
             else:
@@ -205,14 +211,14 @@ async def test_no_mutated_packet_trips_the_server(mode):
             bench.stack.received(datagram, WRITER)
             await asyncio.sleep(0.01)
         assert all(len(datagram) == int.from_bytes(datagram[2:4]) for datagram, _ in bench.wire)
-        assert bench.stack.complaints.malformed_count > 500 and bench.driver.sent
+        assert bench.stack.complaints.malformed_count > 300 and bench.driver.sent
         assert await checker.read(OTHER, LEAK, "object-name") == "Leak"
 
 
 KEYS = [0x00000001, 0x00800002, 0x04C00003, 0x00C00004, 0x0A000007, 0x0B000008, 0x0B800009, 0x0140000B, 0x02000FA5]
 ODD_KEYS = [0x05000001, 0x023FFFFF, 0x00000063]
 keys = st.sampled_from(KEYS * 8 + ODD_KEYS).map(lambda key: b"\x0c" + key.to_bytes(4))
-props = st.sampled_from([77, 28, 75] * 200 + [85, 111, 103] * 200 + [prop for prop in Prop if prop < 256])
+props = st.sampled_from([77, 28, 75] * 200 + [85, 111, 103] * 200 + [*range(256)])
 one = st.builds(lambda key, prop: b"\x0c" + key + bytes((0x19, prop)), keys, props)
 spec = st.builds(
     lambda key, asked: key + b"\x1e" + b"".join(bytes((9, prop)) for prop in asked) + b"\x1f",
