@@ -82,7 +82,7 @@ def registers(
         hint = (
             f"A manual's {start} may be {start % 10000 - 1} here" if start // 10000 in (3, 4) else "Try another --table"
         )
-        raise StartError(f"address {address} refuses {span}: {found[start]}. {hint}")
+        raise StartError(f"address {address} refuses {span}: {found[start]!s}. {hint}")
     parts = ["\n".join(aligned(rows)) for rows in tables_of(found, span.table, byte_order)]
     if expect is not None:
         near = candidates(found, span.table, expect)[:_MOST_CANDIDATES]

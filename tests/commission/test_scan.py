@@ -25,7 +25,7 @@ from bridge.sim.radio import Transmitter
 from bridge.sim.tcp import TcpPort
 from tests.commission.stand_ins import Cable, Meter
 from tests.support.ports import free_port
-from tests.support.processes import FIELDBRIDGE, Running, fieldbridge
+from tests.support.processes import FIELDBRIDGE, fieldbridge
 from tests.support.virtual_time import virtual
 
 FIVE = {1: "delphian-como", 2: "isobase", 3: "hwm-receiver", 5: "deeter-ild", 6: "deeter-lkc1500"}
@@ -181,7 +181,7 @@ async def test_the_command_names_all_five_and_writes_a_site_that_reads_them(tmp_
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
-async def test_ctrl_c_ends_the_scan_with_what_it_has_and_that_site_runs(tmp_path):
+async def test_ctrl_c_ends_the_scan_with_what_it_has_and_that_site_passes_check(tmp_path):
     site = tmp_path / "site.yaml"
     async with TcpPort(Line([Ild(1)]), free_port()) as port:
         flags = ("--port", port.name, "--protocol", "modbus-rtu", "--timeout", "0.6", "--out", site)
@@ -191,12 +191,7 @@ async def test_ctrl_c_ends_the_scan_with_what_it_has_and_that_site_runs(tmp_path
         output, rest = await process.communicate()
     assert process.returncode == 0 and b"deeter-ild" in output
     assert b" left; " in said and b"there may be more devices" in rest
-    ports = {
-        "FIELDBRIDGE_OPCUA__ENDPOINT": f"opc.tcp://127.0.0.1:{free_port()}",
-        "FIELDBRIDGE_BACNET__PORT": str(free_port()),
-    }
-    with Running("run", site, env=ports) as gateway:
-        assert gateway.ready
+    assert CliRunner().invoke(commands, ["check", str(site)], catch_exceptions=False).exit_code == 0
 
 
 def test_an_existing_file_is_refused_before_the_port_is_touched(tmp_path):

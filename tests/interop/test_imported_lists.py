@@ -67,9 +67,9 @@ def wattnode(path):
 def victron(path):
     codes = {"uint16": "H", "int16": "h", "in16": "h", "uint32": "I", "unit32": "I", "int32": "i", "uint64": "Q"}
     book = load_workbook(path, read_only=True, data_only=True)
-    rows = {row[2]: row for row in book.worksheets[0].iter_rows(3, 1004, 1, 9, values_only=True)}
+    rows = {row[2]: row for row in book.worksheets[0].iter_rows(3, 1004, 1, 10, values_only=True)}
     book.close()
-    for _, name, address, kind, divisor, limits, _, access, unit in rows.values():
+    for _, name, address, kind, divisor, limits, _, access, unit, remark in rows.values():
         if name == "RESERVED" or kind is None:
             continue
         if text := re.fullmatch(r"(?i)string\[(\d+)]", kind):
@@ -80,7 +80,8 @@ def victron(path):
         raw = {"H": 30000 + address, "h": -address, "I": 70000 + address, "i": -70000 - address, "Q": 2**33}[code]
         if small := re.fullmatch(r"0 to (\d{1,4})", limits or ""):
             raw = int(small[1])
-        if second_state := re.match(r"\d+ ?=[^;]+; ?(\d+) ?= ?([^;]+)", unit or ""):
+        second_state = re.match(r"\d+ ?=[^;]+; ?(\d+) ?= ?([^;]+)", unit or "")
+        if second_state := second_state or re.fullmatch(r"0: [^,]+, (1): (.+)", remark or ""):
             raw = int(second_state[1])
         state = second_state and " ".join(second_state[2].split())
         yield Held("holding", address, struct.pack(f">{code}", raw), raw / float(divisor), access == "yes", state)
@@ -168,3 +169,26 @@ async def test_every_point_of_a_published_list_reads_right_through_opc_ua_and_ba
     held = list(meaning(published(name)))
     async with modbus_server(held) as port:
         await asyncio.to_thread(check_through_both_servers, tmp_path, port, points, held, node)
+
+
+def three_commands(folder, port, node):
+    model, site, endpoint = folder / "meter.yaml", folder / "site.yaml", f"opc.tcp://127.0.0.1:{free_port()}"
+    assert (
+        fieldbridge("import", published("sdm72dm-v2.tsv"), "--address-base", "modicon", "--out", model).returncode == 0
+    )
+    found = fieldbridge("scan", "--port", port, "--addresses", "1", "--timeout", "2", "--model", model, "--out", site)
+    assert "modbus-tcp" in found.stdout, found.stderr
+    # Free ports, and no certificate for this client to be trusted with.
+    own = {"OPCUA__ENDPOINT": endpoint, "OPCUA__SECURITY": "none", "BACNET__PORT": str(udp := free_port())}
+    with Running("run", site, env={f"FIELDBRIDGE_{key}": value for key, value in own.items()}), BacPy() as workstation:
+        client = node.connect(endpoint)
+        eventually(lambda: client.read("meter-1.Phase_1_Spannung")["value"] == 230.1)
+        client.close()
+        workstation.discover(2, router=f"127.0.0.1:{udp}")
+        assert workstation.read(4001, "analog-input,1") == about(230.1)
+
+
+@pytest.mark.timeout(400)
+async def test_import_scan_and_run_bring_a_meter_to_both_servers(tmp_path, node):
+    async with modbus_server(eastron(published("sdm72dm-v2.tsv"))) as port:
+        await asyncio.to_thread(three_commands, tmp_path, port, node)
