@@ -16,9 +16,9 @@ async def wait_for_network(site: Site) -> None:
     loop = asyncio.get_running_loop()
     end, told = loop.time() + site.wait_for_network, False
     hosts = [
-        site.bacnet and site.bacnet.address.partition("/")[0],
-        site.opcua and site.opcua.host,
-        site.web and str(site.web.address),
+        site.bacnet.address.partition("/")[0] if site.bacnet else "",
+        site.opcua.host if site.opcua else "",
+        str(site.web.address) if site.web else "",
     ]
     while loop.time() < end:
         absent = [host for host in dict.fromkeys(hosts) if host and not await asyncio.to_thread(_is_up, host)]
