@@ -67,9 +67,11 @@ def announced(alarm: Alarm, event: Event) -> Notice:
 
 def recorded(core: Core, event: Event) -> Notice:
     """An event from the history, whose alarm may since have left the site file."""
-    if event.kind is EventKind.DEVICE:
-        return Notice(DEVICE_RECORD_TYPE, _common(event, DEVICE_RECORD_TYPE))
     device = core.devices.get(event.device)
+    if event.kind is EventKind.DEVICE:
+        is_node = device and (event.path in device.points or any(m.path == event.path for m in device.members))
+        source = {} if is_node else {"SourceNode": _node((SITE, event.device))}
+        return Notice(DEVICE_RECORD_TYPE, _common(event, DEVICE_RECORD_TYPE) | source)
     point = device.points.get(event.path) if device else None
     alarm = core.alarms.of(point) if point else None
     kind = alarm.rule.kind if alarm else AlarmKind.STATE

@@ -37,10 +37,13 @@ class Outbox:
         self._due[subscription] = None
         self._flush()
 
+    def postpone(self, subscription: "Subscription") -> None:
+        self._due.pop(subscription, None)
+
     def release(self, subscription: "Subscription", farewell: bytes | None = None) -> None:
         """`farewell` is the message that tells the client why it has lost the subscription."""
         del self.subscriptions[subscription.id]
-        self._due.pop(subscription, None)
+        self.postpone(subscription)
         if farewell:
             self._farewells.append(farewell)
         self._flush()

@@ -49,6 +49,7 @@ class Session:
     client_name: str
     timeout: float
     largest_response: int
+    product: str
     token: bytes = field(default_factory=lambda: secrets.token_bytes(32))
     nonce: bytes = field(default_factory=lambda: secrets.token_bytes(NONCE_BYTES))
     user: User | None = None

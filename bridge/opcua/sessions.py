@@ -90,7 +90,8 @@ class Sessions:
         name = (asked.ClientDescription.ApplicationName.Text or asked.SessionName or "")[:200]
         timeout = limits.revised(asked.RequestedSessionTimeout or 60_000, limits.SESSION_TIMEOUT)
         largest = asked.MaxResponseMessageSize or limits.MESSAGE_BYTES
-        session = Session(channel, name.encode(errors="replace").decode(), timeout, largest)
+        product = (asked.ClientDescription.ProductUri or "")[:200]
+        session = Session(channel, name.encode(errors="replace").decode(), timeout, largest, product)
         self._by_token[session.token] = session
         result = ua.CreateSessionResult(
             node_id((APPLICATION, uuid.uuid4())), node_id((APPLICATION, session.token)), timeout * 1000, session.nonce,
@@ -118,6 +119,8 @@ class Sessions:
         session.last_heard = asyncio.get_running_loop().time()
         for subscription in session.outbox.subscriptions.values():
             subscription.owner = session.owner
+            if moving:
+                subscription.resume(session.product)
         channel.logged_in()
         return struct_to_binary(ua.ActivateSessionResult(session.nonce))
 

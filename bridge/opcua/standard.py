@@ -26,6 +26,7 @@ from bridge.opcua.node import (
 )
 
 Row = dict[str, Any]
+_CLASSES = dict(ua.NodeClass.__members__)
 
 
 def standard_nodes() -> dict[Id, Node]:
@@ -64,7 +65,7 @@ def _node(key: Id, row: Row) -> Node:
     name = row["name"]
     return Node(
         key,
-        ua.NodeClass[row["class"]],
+        _CLASSES[row["class"]],
         (DI, name[2:]) if name.startswith("2:") else (UA, name),
         data_type=_id(row.get("DataType", "i=24")),
         rank=int(row.get("ValueRank", -1)),
@@ -81,6 +82,8 @@ def _dimensions(row: Row) -> list[int] | None:
 
 
 def _value(row: Row) -> ua.Variant | None:
+    if row["class"] != "Variable":
+        return None
     match row:
         case {"UInt32": number}:
             return ua.Variant(int(number), ua.VariantType.UInt32)

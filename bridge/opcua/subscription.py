@@ -10,15 +10,15 @@ from asyncua import ua
 
 from bridge.opcua import encoding, limits
 from bridge.opcua.outbox import Outbox
+from bridge.opcua.sent import KEPT, Sent
 from bridge.opcua.triggering import Triggering
-from bridge.opcua.values import Fault, Status
+from bridge.opcua.values import Status
 
 if TYPE_CHECKING:
     from bridge.opcua.items import Item
 
 DISABLED, SAMPLING, REPORTING = map(int, ua.MonitoringMode)
-_KEPT_MESSAGES = 2 * limits.PUBLISH_REQUESTS
-_ENVELOPE_BYTES = 4 * _KEPT_MESSAGES + 160
+_ENVELOPE_BYTES = 4 * KEPT + 160
 
 
 class Holder(Protocol):
@@ -47,9 +47,7 @@ class Subscription:
         self._keep_alive = self._lifetime = self._most = 0
         self._idle = self._unattended = 0
         self._spoken = False
-        self._sequence = 1
-        self._unacknowledged: dict[int, bytes] = {}
-        self._unacknowledged_bytes = 0
+        self.sent = Sent()
         self._loop = asyncio.get_running_loop()
         self._timer: asyncio.TimerHandle | None = None
         outbox.subscriptions[number] = self
@@ -74,18 +72,10 @@ class Subscription:
         if len(self.ready) > 2 * len(self.items):
             self.ready = deque(each for each in self.ready if each.id in self.items)
 
-    def acknowledge(self, sequence: int) -> int:
-        message = self._unacknowledged.pop(sequence, None)
-        self._unacknowledged_bytes -= len(message or b"")
-        return Status.Good if message else Status.BadSequenceNumberUnknown
-
-    def again(self, sequence: int) -> bytes:
-        if sequence not in self._unacknowledged:
-            raise Fault(Status.BadMessageNotAvailable)
-        return self._unacknowledged[sequence]
-
-    def available(self) -> bytes:
-        return encoding.numbers(self._unacknowledged)
+    def resume(self, product: str) -> None:
+        """Its client is on a new connection. The next tick decides when to publish."""
+        self.sent.reconnected(product)
+        self.outbox.postpone(self)
 
     def move_to(self, outbox: Outbox) -> None:
         self.outbox.release(self, self._farewell(Status.GoodSubscriptionTransferred))
@@ -106,9 +96,11 @@ class Subscription:
         data = self._gather(min(largest - _ENVELOPE_BYTES, limits.NOTIFICATION_BYTES)) if self.enabled else []
         message = self._message(data)
         if data:
-            self._keep(message)
+            self.sent.keep(message, self.holder.share)
+        else:
+            self.sent.kept_alive()
         more = self.enabled and bool(self.ready)
-        return encoding.uint32(self.id) + self.available() + bytes([more]) + message, more
+        return encoding.uint32(self.id) + self.sent.numbers() + bytes([more]) + message, more
 
     def _gather(self, room: int) -> list[bytes]:
         changes: list[bytes] = []
@@ -142,15 +134,7 @@ class Subscription:
         return data + ([encoding.extension("EventNotificationList", encoding.array(events))] if events else [])
 
     def _message(self, data: list[bytes]) -> bytes:
-        return struct.pack("<Iq", self._sequence, encoding.ticks(time.time())) + encoding.array(data)
-
-    def _keep(self, message: bytes) -> None:
-        kept = self._unacknowledged
-        while kept and (len(kept) >= _KEPT_MESSAGES or self._unacknowledged_bytes > self.holder.share):
-            self.acknowledge(next(iter(kept)))
-        kept[self._sequence] = message
-        self._unacknowledged_bytes += len(message)
-        self._sequence = self._sequence % 0xFFFFFFFF + 1
+        return struct.pack("<Iq", self.sent.next, encoding.ticks(time.time())) + encoding.array(data)
 
     def _farewell(self, status: int) -> bytes:
         change = encoding.extension("StatusChangeNotification", encoding.uint32(status) + b"\0")
@@ -169,5 +153,7 @@ class Subscription:
         self._unattended = 0 if self.outbox.has_request else self._unattended + 1
         if self._unattended >= self._lifetime:
             self.end(Status.BadTimeout)
-        elif (self.enabled and self.ready) or not self._spoken or self._idle >= self._keep_alive:
+            return
+        something_to_say = (self.enabled and self.ready) or not self._spoken or self._idle >= self._keep_alive
+        if something_to_say and not self.sent.catching_up:
             self.outbox.due(self)

@@ -67,13 +67,13 @@ class Subscriptions:
         codes, subscriptions = [], session.outbox.subscriptions
         for each in asked.SubscriptionAcknowledgements:
             found = subscriptions.get(each.SubscriptionId)
-            codes.append(found.acknowledge(each.SequenceNumber) if found else Status.BadSubscriptionIdInvalid)
+            codes.append(found.sent.acknowledge(each.SequenceNumber) if found else Status.BadSubscriptionIdInvalid)
         for subscription in subscriptions.values():
             subscription.attended()
         session.outbox.offer(request, encoding.statuses(codes))
 
     async def republish(self, _: Request, session: Session, asked: ua.RepublishParameters) -> bytes:
-        return own(session, asked.SubscriptionId).again(asked.RetransmitSequenceNumber)
+        return own(session, asked.SubscriptionId).sent.again(asked.RetransmitSequenceNumber)
 
     async def cancel(self, _: Request, session: Session, asked: ua.CancelParameters) -> bytes:
         """Only a Publish can be cancelled. A write that has reached the bus has to run its course."""
@@ -87,7 +87,7 @@ class Subscriptions:
             except Fault as fault:
                 results.append(encoding.uint32(fault.status) + encoding.numbers(()))
                 continue
-            results.append(request.counted(encoding.uint32(Status.Good) + subscription.available()))
+            results.append(request.counted(encoding.uint32(Status.Good) + subscription.sent.numbers()))
             if asked.SendInitialValues:
                 await self.resend(subscription)
         return encoding.results(results)
@@ -107,6 +107,7 @@ class Subscriptions:
                 raise Fault(Status.BadUserAccessDenied)
             _check_room(session)
             subscription.move_to(session.outbox)
+            subscription.resume(session.product)
         subscription.attended()
         return subscription
 

@@ -73,7 +73,8 @@ function eventFilter({ fields, of_type, least_severity }) {
 const named = (fields, values) => Object.fromEntries(fields.map((name, at) => [name, content(values[at])]));
 
 async function subscription(connection, options = {}) {
-  connection.subscription ??= await connection.session.createSubscription2({
+  if (connection.subscription) return connection.subscription;
+  connection.subscription = await connection.session.createSubscription2({
     requestedPublishingInterval: 50, requestedMaxKeepAliveCount: 10, requestedLifetimeCount: 6000,
     publishingEnabled: true, ...options,
   });
@@ -169,6 +170,7 @@ const operations = {
   async modify(connection, { options }) {
     return plain(await connection.subscription.modify(options));
   },
+  keep_alive: ({ subscription }) => new Promise((resolve) => subscription.once("keepalive", resolve)),
   publishing: async (connection, { on }) => (await connection.subscription.setPublishingMode(on)).name,
   async subscribe_events(connection, asked) {
     const parameters = { queueSize: 1000, discardOldest: true, filter: eventFilter(asked) };

@@ -241,6 +241,7 @@ def test_a_broken_connection_loses_no_notification(node, served, session_lost):
         served.put("unit.Model", "first")
         client.subscribe(["unit.Model"])
         client.wait_change("unit.Model", value="first")
+        client.ask("keep_alive")  # After one, node-opcua asks for the wrong message.
         cable.losing = True
         served.put("unit.Model", "marked")
         assert cable.lost.wait(60)

@@ -134,10 +134,11 @@ async def test_a_client_that_stops_reading_costs_bounded_memory_and_ends_with_th
         queued = sum(len(entry) for item in subscription.items.values() for entry in item.queue)
         assert queued < 2**20 and channel._writer.transport.get_write_buffer_size() < 2 * 2**20
         transport.resume_reading()
-        data = [
-            part for each in await asyncio.gather(*waiting[:60]) for part in each.NotificationMessage.NotificationData
-        ]
-        assert data[-1].MonitoredItems[-1].Value.Value.Value == "last"
+        for task in waiting:
+            if not (data := (await task).NotificationMessage.NotificationData):
+                break
+            newest = data[-1].MonitoredItems[-1]
+        assert newest.Value.Value.Value == "last"
         for task in waiting:
             task.cancel()
 

@@ -7,11 +7,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from asyncua import ua
 
+from bridge.core.alarm import Event, EventKind
 from bridge.core.clock import Clock
 from bridge.core.history import HistoryError
 from bridge.core.reading import Quality
 from bridge.history.service import HistoryService
-from bridge.opcua import history_read
+from bridge.opcua import events, history_read
+from bridge.opcua.model_types import DEVICE_RECORD_TYPE
 from tests.support.opcua import Plant, ask, element, event_filter, field, nid, plain, value
 
 FIVE = datetime.now(UTC).replace(microsecond=123_456) - timedelta(hours=2)
@@ -178,3 +180,10 @@ async def test_what_cannot_be_read_says_why(recorded, monkeypatch):
 
         monkeypatch.setattr(recorded.plant.core.history, "values", hung)
         assert (await recorded.page("unit.Count", raw(0, 9))).StatusCode.name == "BadDataUnavailable"
+
+
+@pytest.mark.parametrize(("path", "source"), [("Sensors.2", "unit.Sensors.2"), ("Power", "unit")])
+def test_an_entry_of_a_devices_memory_is_no_condition_and_comes_from_a_node_that_exists(tmp_path, path, source):
+    notice = events.recorded(Plant(tmp_path).core, Event(1, 0.0, "unit", path, EventKind.DEVICE, "Power on", 100))
+    assert (notice.type, plain(notice.fields["SourceNode"].Value)) == (DEVICE_RECORD_TYPE, source)
+    assert "Retain" not in notice.fields

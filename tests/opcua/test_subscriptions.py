@@ -11,7 +11,7 @@ from asyncua.ua.uaerrors import (
 )
 
 from bridge.opcua import limits
-from tests.support.opcua import OPERATOR, USERS, VIEWER, Plant, Watch, ask, call, variant
+from tests.support.opcua import OPERATOR, USERS, VIEWER, Plant, Watch, ask, call, log_in, variant
 from tests.support.waiting import until
 
 HOUR = 3_600_000
@@ -175,3 +175,19 @@ async def test_the_server_lists_a_subscriptions_items_and_resends_their_values(p
     assert [output.Value for output in listed.OutputArguments] == [[item.MonitoredItemId], [77]]
     await call(client, ua.ObjectIds.Server, ua.ObjectIds.Server_ResendData, watch.id)
     assert await watch.values() == [3]
+
+
+@pytest.mark.parametrize(("product", "given"), [("NodeOPCUA-Client", [1, 2]), ("urn:any:other", [2, 2])])
+async def test_only_node_opcua_is_given_the_message_that_it_skips_after_a_keep_alive(tmp_path, product, given):
+    async with Plant(tmp_path, f"security: none, {USERS}") as plant:
+        watch = await Watch.on(await plant.connect(VIEWER))
+        await watch.publish()
+        for name in ("unit.Count", "unit.Mode"):
+            await watch.monitor(name)
+            await watch.publish()
+        watch.client = await plant.client(VIEWER)
+        watch.client.product_uri = product
+        await log_in(watch.client)
+        await ask(watch.client, "TransferSubscriptions", SubscriptionIds=[watch.id])
+        again = [await watch.ask("Republish", RetransmitSequenceNumber=2) for _ in range(2)]
+        assert [each.NotificationMessage.SequenceNumber for each in again] == given

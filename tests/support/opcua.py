@@ -185,11 +185,14 @@ class Plant:
         return client
 
     async def connect(self, *arguments, **keywords):
-        client = await self.client(*arguments, **keywords)
-        await open_channel(client)
-        await client.create_session()
-        await client.activate_session(client._username, client._password)
-        return client
+        return await log_in(await self.client(*arguments, **keywords))
+
+
+async def log_in(client):
+    await open_channel(client)
+    await client.create_session()
+    await client.activate_session(client._username, client._password)
+    return client
 
 
 async def open_channel(client):

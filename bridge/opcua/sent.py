@@ -1,0 +1,69 @@
+"""A subscription's messages that have gone out and are not yet acknowledged, for Republish."""
+
+from asyncio import get_running_loop
+
+from bridge.opcua import encoding, limits
+from bridge.opcua.values import Fault, Status
+
+KEPT = 2 * limits.PUBLISH_REQUESTS
+NODE_OPCUA = "NodeOPCUA-Client"
+"""The product URI of every client that is built on node-opcua."""
+CATCH_UP_WITHIN = 3.0
+
+
+class Sent:
+    """After a broken connection node-opcua asks for the message after the last number that it saw. It would lose one,
+    a leak perhaps, in two ways, and both are made up for here:
+
+    - It counts the number in a keep-alive, which is that of the message still to come, so it asks for one too far.
+    - It sends Publish requests first, and a new message would take it past those that it missed.
+    """
+
+    def __init__(self) -> None:
+        self.next = 1
+        """The sequence number of the next message."""
+        self._messages: dict[int, bytes] = {}
+        self._bytes = 0
+        self._announced: set[int] = set()
+        self._may_skip = False
+        self._held_until = 0.0
+
+    @property
+    def catching_up(self) -> bool:
+        """Whether new messages should wait."""
+        return bool(self._messages) and get_running_loop().time() < self._held_until
+
+    def numbers(self) -> bytes:
+        return encoding.numbers(self._messages)
+
+    def keep(self, message: bytes, room: int) -> None:
+        while self._messages and (len(self._messages) >= KEPT or self._bytes > room):
+            self.acknowledge(next(iter(self._messages)))
+        self._messages[self.next] = message
+        self._bytes += len(message)
+        self.next = self.next % 0xFFFFFFFF + 1
+
+    def kept_alive(self) -> None:
+        self._announced.add(self.next)
+
+    def acknowledge(self, sequence: int) -> int:
+        if sequence not in self._messages:
+            return Status.BadSequenceNumberUnknown
+        self._bytes -= len(self._messages.pop(sequence))
+        self._announced.discard(sequence)
+        return Status.Good
+
+    def reconnected(self, product: str) -> None:
+        self._may_skip = product == NODE_OPCUA
+        self._held_until = get_running_loop().time() + CATCH_UP_WITHIN if self._may_skip else 0.0
+
+    def again(self, sequence: int) -> bytes:
+        if self._may_skip and sequence - 1 in self._announced and sequence - 1 in self._messages:
+            sequence -= 1
+        self._may_skip = False
+        if sequence not in self._messages:
+            self._held_until = 0.0
+            raise Fault(Status.BadMessageNotAvailable)
+        if self.catching_up:
+            self._held_until = get_running_loop().time() + CATCH_UP_WITHIN
+        return self._messages[sequence]
