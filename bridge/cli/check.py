@@ -8,7 +8,9 @@ from bridge.buses import adapters_by_bus, check_examples, line_settings
 from bridge.cli.sites import open_site, site_argument
 from bridge.cli.tables import counted, print_table
 from bridge.core.live import Core
+from bridge.devices import Adapter
 from bridge.field import Prediction, predict
+from bridge.schema.line import BusSettings
 
 
 @click.command()
@@ -25,7 +27,7 @@ def check(site_file: Path) -> None:
     check_examples(loaded for loaded in site.models.values() if not loaded.model.built_in)
     core = Core(site.name, site.devices.values(), site.rules)
     adapters = adapters_by_bus(site, core)
-    predictions = {name: predict(line_settings(bus), adapters.get(name, [])) for name, bus in site.buses.items()}
+    predictions = {name: _predicted(bus, adapters.get(name, [])) for name, bus in site.buses.items()}
 
     devices: list[tuple[object, ...]] = [("device", "model", "bus", "address", "points", "commands")]
     for name, device in site.devices.items():
@@ -34,10 +36,8 @@ def check(site_file: Path) -> None:
     buses: list[tuple[object, ...]] = [("bus", "port", "line", "devices", "load", "worst alarm delay")]
     for name, bus in site.buses.items():
         line = f"{bus.protocol} {bus.line_baud} {bus.line_format}" if bus.line_baud else bus.protocol
-        load, delay = predictions[name].load, predictions[name].alarm_delay
-        buses.append(
-            (name, bus.port, line, len(adapters.get(name, [])), f"{load:.0%}", f"{delay:.1f} s" if delay else "-")
-        )
+        load, delay = predictions[name].load, _delay(predictions[name])
+        buses.append((name, bus.port, line, len(adapters.get(name, [])), f"{load:.0%}", delay))
     for table in (devices, buses):
         print_table(table)
         click.echo()
@@ -47,6 +47,17 @@ def check(site_file: Path) -> None:
     click.echo(
         f"ok: {counted(len(site.devices), 'device')}, {len(core.points)} points, {counted(len(site.rules), 'alarm')}"
     )
+
+
+def _predicted(bus: BusSettings, adapters: list[Adapter]) -> Prediction:
+    return predict(line_settings(bus), adapters, {adapter.name: adapter.image.alarm_sources for adapter in adapters})
+
+
+def _delay(prediction: Prediction) -> str:
+    urgent, slow = prediction.alarm_delay, prediction.slow_alarm_delay
+    if urgent and slow and round(slow, 1) > round(urgent, 1):
+        return f"{urgent:.1f} s ({slow:.1f} s outside the alarm class)"
+    return f"{delay:.1f} s" if (delay := urgent or slow) else "-"
 
 
 def _overload(bus: str, prediction: Prediction) -> str:

@@ -62,7 +62,7 @@ class Adapter:
         self.poll, self.timeout, self.pause = setup.poll, setup.timeout, setup.pause
         self.answer_time: float | None = None
         self.limits = ReadLimits()
-        self.image = Image(self.core.store)
+        self.image = Image(self.core.store, self.core.alarms)
         self._bus: Bus | None = None
         self._lost = False
 

@@ -84,7 +84,7 @@ class Deeter(ModbusAdapter):
         said = await turn.read(VERSION)
         impostor = said.split()[0].decode() != self.name_in_version
         if impostor != self._impostor:
-            self._impostor, self.image = impostor, Image(self.core.store)
+            self._impostor, self.image = impostor, Image(self.core.store, self.core.alarms)
             if impostor:
                 logger.warning("{} says that it is {!r}: check its model", self.name, said.decode())
                 points = self.own_points()

@@ -15,7 +15,6 @@ from bridge.devices.adapter import OptionMistake, Resemblance, Setup, read_if_th
 from bridge.devices.hwm_channel import Channel, Total
 from bridge.devices.hwm_maps import MAPS, RegisterMap
 from bridge.devices.hwm_survey import Firmware, firmware_of, survey
-from bridge.devices.image import Image
 from bridge.devices.judged import Judged
 from bridge.devices.modbus import ModbusAdapter
 from bridge.field import NoAnswer, Pace, Source, Span, Table, Turn, Want
@@ -76,8 +75,8 @@ class Receiver(ModbusAdapter):
             with suppress(NoAnswer):
                 firmware = await firmware_of(turn)
         if (layout, firmware.slots) != (self._map, self._slots):
-            self._map, self._slots, self.image = layout, firmware.slots, Image(self.core.store)
-            self.bind()
+            self._map, self._slots = layout, firmware.slots
+            self.rebind()
         self._met = True
         beyond = [number for number in self._channels if number > self._slots]
         if beyond:

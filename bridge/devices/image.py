@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from bridge.core.alarms import AlarmEngine
 from bridge.core.device import Point
 from bridge.core.reading import WITH_VALUE, Quality
 from bridge.core.store import Store, Update
 from bridge.devices.judged import Judged
-from bridge.field import Read, Source, Span, Want
+from bridge.field import Pace, Read, Source, Span, Want
 
 _WORST_FIRST = (Quality.OFFLINE, Quality.MISCONFIGURED, Quality.WAITING, Quality.STALE)
 _NOT_YET_READ = (Quality.WAITING, Quality.OFFLINE)
@@ -35,8 +36,10 @@ class _Rule:
 
 
 class Image:
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, alarms: AlarmEngine) -> None:
+        self.alarm_sources: set[Source] = set()
+        """What holds the value of a point with an alarm, in whichever class it is read."""
+        self._store, self._alarms = store, alarms
         self._cells: dict[Source, _Cell] = {}
         self._layouts: dict[Read, list[tuple[slice, _Cell]]] = {}
         self._last: dict[Read, bytes] = {}
@@ -44,12 +47,15 @@ class Image:
     def show(self, point: Point | None, want: Want, decode: Callable[[bytes], Judged]) -> None:
         """Have a point follow one source. An excluded point is None, and then nothing is wanted for it."""
         if point is not None:
-            self._cell(want).shown += ((point, decode),)
+            self._cells_for([point], [want])[0].shown += ((point, decode),)
 
     def derive(self, points: Sequence[Point], wants: Iterable[Want], judge: Callable[..., Iterable[Judged]]) -> None:
-        """`judge` takes the data of each want and gives a result for each point. It is asked only if all are fresh."""
+        """`judge` takes the data of each want and gives a result for each point. It is asked only if all are fresh.
+
+        The first want holds the value, and the others say how to take it.
+        """
         if points:
-            rule = _Rule(points, [self._cell(want) for want in wants], judge)
+            rule = _Rule(points, self._cells_for(points, list(wants)), judge)
             for cell in rule.cells:
                 cell.rules += (rule,)
 
@@ -113,6 +119,15 @@ class Image:
     def spoil(self, wants: Iterable[Want] | None, quality: Quality, time: float) -> None:
         """None is all of them."""
         self._spoil(list(self._cells.values()) if wants is None else self._served(wants), quality, time)
+
+    def _cells_for(self, points: Sequence[Point], wants: Sequence[Want]) -> list[_Cell]:
+        alarmed = [point for point in points if self._alarms.of(point)]
+        if alarmed:
+            self.alarm_sources.add(wants[0].source)
+            # The model chose its classes without knowing of an alarm that only the site file gives.
+            if not all(point.spec.alarm for point in alarmed):
+                wants = [Want(want.source, Pace.ALARM) for want in wants]
+        return [self._cell(want) for want in wants]
 
     def _cell(self, want: Want) -> _Cell:
         cell = self._cells.get(want.source)

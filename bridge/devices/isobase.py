@@ -14,7 +14,6 @@ from bridge.core.reading import Quality, Value
 from bridge.core.refusal import Reason, Refusal
 from bridge.core.writes import Row
 from bridge.devices.adapter import Recalled, Resemblance, Setup, read_if_there
-from bridge.devices.image import Image
 from bridge.devices.isobase_records import Entry, clock_fields, clock_time, read_events, read_power_events
 from bridge.devices.judged import Judged
 from bridge.devices.modbus import ModbusAdapter
@@ -91,8 +90,8 @@ class IsoBase(ModbusAdapter):
         if self._of_v4:
             before_v4 = await read_if_there(turn, FIRST_OF_V4) is None
             if before_v4 != self._before_v4:
-                self._before_v4, self.image = before_v4, Image(self.core.store)
-                self.bind()
+                self._before_v4 = before_v4
+                self.rebind()
             if before_v4:
                 logger.warning("{} has firmware from before V4.0, and so none of the points of trms", self.name)
                 self.publish((point, (None, Quality.MISCONFIGURED)) for point in self._of_v4)

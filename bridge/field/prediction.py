@@ -1,13 +1,14 @@
 """What a bus will carry, worked out without touching it."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 
 from bridge.field.framings import FRAMINGS, wire_time
 from bridge.field.planner import Tariff, plan, thinking_time
 from bridge.field.schedule import CAPACITY, Lane, Slot, asked_period, share_out
 from bridge.field.settings import LineSettings
-from bridge.field.station import Pace, Read, Station
+from bridge.field.station import Pace, Read, Source, Station
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Prediction:
     """How many times longer than asked the most stretched period of each class will be."""
     alarm_delays: dict[str, float]
     """By device, the most seconds from an alarm in it to the gateway's knowing, while every device answers."""
+    slow_alarm_delay: float | None
+    """The same for the whole bus, of the alarms that are not read in the alarm class."""
 
     @property
     def overloaded(self) -> bool:
@@ -34,7 +37,10 @@ def new_slot(read: Read, lane: Lane, settings: LineSettings, station: Station) -
     return Slot(read, request, lane, period, period, wire_time(settings, request) + thinking_time(settings, station))
 
 
-def predict(settings: LineSettings, stations: Iterable[Station]) -> Prediction:
+def predict(
+    settings: LineSettings, stations: Iterable[Station], alarm_sources: Mapping[str, Set[Source]] | None = None
+) -> Prediction:
+    """`alarm_sources` gives, by device, all that can raise an alarm."""
     lanes = {}
     for station in stations:
         lane = lanes[station.name] = Lane()
@@ -55,5 +61,14 @@ def predict(settings: LineSettings, stations: Iterable[Station]) -> Prediction:
             # which go on falling due meanwhile.
             behind_alarms = sweeps / (1 - in_alarms + shares[lane])
             delays[name] = max(periods) + longest + min(max(periods), behind_alarms)
+    slow = [
+        slot
+        for name, sources in (alarm_sources or {}).items()
+        for slot in lanes[name].slots
+        if slot.read.pace != Pace.ALARM and any(want.source in sources for want in slot.read.wants)
+    ]
+    # Such a read may wait behind every other one, until it has missed a whole period and goes first.
+    behind_all = sum(slot.cost for slot in slots) / (1 - load) if load < CAPACITY else math.inf
+    slowest = max((slot.period + longest + min(slot.period + longest, behind_all) for slot in slow), default=None)
     stretch = {pace: max((s.period / s.asked for s in slots if s.read.pace == pace), default=1.0) for pace in Pace}
-    return Prediction(load, stretch, delays)
+    return Prediction(load, stretch, delays, slowest)
