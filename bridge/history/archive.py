@@ -1,6 +1,7 @@
 """The file as the gateway holds it: opened, written, and replaced if it turns out damaged. All of this blocks."""
 
 import os
+import shutil
 import sqlite3
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -19,6 +20,9 @@ from bridge.history.upkeep import Bounds, Upkeep
 IDLE_MARK = 1 / 60
 """Hours between signs of life while nothing changes. After a kill, the gap starts at the last of them."""
 
+MOST_SET_ASIDE = 10
+"""In one run. A card that damages every file must not be filled with them."""
+
 _Result = TypeVar("_Result")
 
 
@@ -33,6 +37,9 @@ class Archive:
         """What became of the last file that had to be given up."""
         self.emptied = False
         """A file was given up, and with it the values that had been handed over."""
+        self.cramped = False
+        """It is the disk, and not the setting, that bounds the size."""
+        self._set_aside = 0
         self._path, self._points, self._bounds = path, points, bounds
         self._is_open = False
         self._values: list[Entry] = []
@@ -63,10 +70,18 @@ class Archive:
             raise HistoryError("it has gone")
         if last or self.samples.waiting or self.records.waiting or self._hours >= self._marked + IDLE_MARK:
             hours = self._earlier_hours + self._hours
-            with file.transaction(self.db):
-                self.samples.save()
-                self.records.save(self.db, hours)
-                self.db.execute("UPDATE run SET alive = ?, hours = ?", (self._time, hours))
+            try:
+                with file.transaction(self.db):
+                    self.samples.save()
+                    self.records.save(self.db, hours)
+                    self.db.execute("UPDATE run SET alive = ?, hours = ?", (self._time, hours))
+            except sqlite3.OperationalError:
+                # There may still be room for what matters most.
+                if self.records.waiting:
+                    with file.transaction(self.db):
+                        self.records.save(self.db, hours)
+                    self.records.saved()
+                raise
             self._marked = self._hours
             self.records.saved()
             self.samples.saved()
@@ -74,7 +89,7 @@ class Archive:
 
     def tidy(self) -> bool:
         """One step of upkeep. False when there is no more to do."""
-        busy = Upkeep(self.db, self._bounds).step(self._earlier_hours + self._hours)
+        busy = Upkeep(self.db, self._fit_the_disk()).step(self._earlier_hours + self._hours)
         self.size = file.size_of(self._path)
         return busy
 
@@ -82,6 +97,14 @@ class Archive:
         if self._is_open:
             self._is_open = False
             self.db.close()
+
+    def _fit_the_disk(self) -> Bounds:
+        size = file.size_of(self._path)
+        (pages,) = self.db.execute("PRAGMA page_count").fetchone()
+        bounds = self._bounds.on_disk(size + shutil.disk_usage(self._path.parent).free, pages * file.PAGE)
+        self.cramped = bounds.size < self._bounds.size and size > bounds.size / 2
+        file.limit_log(self.db, bounds.log_size)
+        return bounds
 
     def _open_or_replace(self) -> None:
         try:
@@ -93,9 +116,10 @@ class Archive:
             self._open()
 
     def _open(self) -> None:
-        self.db = file.open_for_writing(self._path, self._bounds.log_size)
+        self.db = file.open_for_writing(self._path)
         try:
             self._identity = self._path.stat()
+            self._fit_the_disk()
             hours = decoded(lambda row: float(row[0]), self.db.execute("SELECT hours FROM run"))
             if len(hours) != 1:
                 raise file.DamagedError("it does not say for how long the gateway has run")
@@ -113,8 +137,11 @@ class Archive:
             return False
 
     def _give_up(self, failure: Exception) -> None:
+        if self._set_aside >= MOST_SET_ASIDE:
+            return
         if self._is_open:
             self.emptied, self._values = True, []
             self.close()
         aside = file.set_aside(self._path)
+        self._set_aside += 1
         self.damage = f"{self._path} was damaged ({failure}); it is kept as {aside.name}, and a new history has begun"

@@ -95,7 +95,7 @@ def check(path: Path) -> bool:
     return True
 
 
-def open_for_writing(path: Path, log_size: int) -> sqlite3.Connection:
+def open_for_writing(path: Path) -> sqlite3.Connection:
     exists = check(path)
     db = _connect(path, "mode=rwc")
     try:
@@ -107,14 +107,16 @@ def open_for_writing(path: Path, log_size: int) -> sqlite3.Connection:
             PRAGMA secure_delete = OFF;
             PRAGMA cell_size_check = ON;
             PRAGMA temp_store = MEMORY;
-            PRAGMA wal_autocheckpoint = {log_size // PAGE // 2};
-            PRAGMA journal_size_limit = {log_size};
             {"" if exists else _CREATE}
         """)
     except BaseException:
         db.close()
         raise
     return db
+
+
+def limit_log(db: sqlite3.Connection, size: int) -> None:
+    db.executescript(f"PRAGMA wal_autocheckpoint = {size // PAGE // 2}; PRAGMA journal_size_limit = {size}")
 
 
 @contextmanager

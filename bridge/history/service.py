@@ -24,7 +24,7 @@ from bridge.schema.history import HistorySettings
 
 LEAST_BYTES_A_POINT = 400
 """A point's name and last sample are always kept. With less room than this, they would crowd out every alarm."""
-WRITING, UPKEEP, DAMAGE = "history", "history upkeep", "history damaged"
+WRITING, UPKEEP, DAMAGE, ROOM = "history", "history upkeep", "history damaged", "history room"
 """Keys in `status.troubles`."""
 
 _Result = TypeVar("_Result")
@@ -50,12 +50,10 @@ class HistoryService:
     ) -> None:
         self.path = state_dir / file.NAME
         self._core, self._timing = core, timing or Timing()
-        size = max(settings.max_size_mb * 10**6, len(core.points) * LEAST_BYTES_A_POINT)
-        if size > settings.max_size_mb * 10**6:
-            logger.warning(
-                "max_size_mb is too small for this site's points; the history takes up to {:.1f} MB", size / 1e6
-            )
-        bounds = Bounds(size, settings.max_age_days * 24)
+        size, least = settings.max_size_mb * 10**6, max(10**6, len(core.points) * LEAST_BYTES_A_POINT)
+        if size < least:
+            logger.warning("max_size_mb is too small for so many points; the history takes {:.1f} MB", least / 1e6)
+        bounds = Bounds(max(size, least), settings.max_age_days * 24, least)
         self._backlog = Backlog(core)
         self._archive = Archive(self.path, core.points, bounds, self._backlog.most_events)
         self._recaller = Recaller(core, memories or {}, self._backlog.events.append, self._timing.retry)
@@ -186,6 +184,10 @@ class HistoryService:
         def then(succeeded: bool) -> None:
             if archive.damage:
                 self._report(DAMAGE, archive.damage)
+            if archive.cramped:
+                self._report(ROOM, f"the disk of {self.path} is nearly full: free some, or old values will go early")
+            else:
+                self._core.status.troubles.pop(ROOM, None)
             if archive.emptied:
                 archive.emptied = False
                 self._backlog.begin()

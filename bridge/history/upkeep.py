@@ -13,6 +13,9 @@ SAMPLE_BYTES = 40
 """A number's sample, generously."""
 MOST_IN_BLOCK = 50_000
 """Every read goes through all of `recent`, which grows to this."""
+MOST_LOG = 16_000_000
+_SHARED = 65_536
+"""The index of the write-ahead log, which is a file of its own."""
 LOGS = ("writes", "events")
 ROWS_AT_ONCE = 2_000
 NEVER_SHED = 100
@@ -21,15 +24,25 @@ NEVER_SHED = 100
 class Bounds(NamedTuple):
     size: int
     hours: float
+    least: int
+    """No shortage of disk takes the size below this."""
+
+    def on_disk(self, room: int, file_size: int) -> "Bounds":
+        """Within the `room` that the disk has for it, less some for the rest of the state folder.
+
+        The file never shrinks for that: a program that fills the disk would take all that it gave up, to the last row.
+        """
+        present = file_size + min(file_size // 3 + _SHARED, MOST_LOG) + _SHARED
+        return self._replace(size=min(self.size, max(room - min(room // 10, 20_000_000), present, self.least)))
 
     @property
     def log_size(self) -> int:
         """The part of the size that is left to SQLite's write-ahead log."""
-        return min(self.size // 4, 16_000_000)
+        return min(self.size // 4, MOST_LOG)
 
     @property
     def file_size(self) -> int:
-        return self.size - self.log_size - 65_536
+        return self.size - self.log_size - _SHARED
 
     @property
     def block_rows(self) -> int:

@@ -1,10 +1,13 @@
+import shutil
 from contextlib import suppress
+from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from bridge.core.refusal import Refusal
 from bridge.schema.problems import FileError
-from tests.history.rig import ANN, DAY, NOON, STRANGER
+from tests.history.rig import ANN, DAY, MODEL, NOON, STRANGER
 from tests.support.sites import site_of
 
 YEAR = 365 * DAY
@@ -84,25 +87,44 @@ async def test_size_holds_and_alarms_and_writes_outlive_values(rig):
     async with rig.running("{max_size_mb: 1}") as history:
         rig.put("a.Tripped", True)
         await rig.core.writes.write(rig.point("b.Level"), 1, ANN)
-        for batch in range(60):
+        for batch in range(40):
             await fill(rig, 1, batch)
             assert on_disk(rig) <= 1_000_000
         assert 500_000 < history.size() <= 1_000_000
         kept = await history.sequences(rig.point("a.Level"))
-        assert kept.stop == 60_001 and 10_000 < len(kept) < 40_000
+        assert kept.stop == 40_001 and 10_000 < len(kept) < 30_000
         assert await rig.values("a.Level") == [sequence - 0.5 for sequence in kept]
         assert len(await rig.events()) == len(await rig.writes()) == 1
 
 
 async def test_file_shrinks_when_the_size_is_lowered(rig):
     async with rig.running("{max_size_mb: 8}"):
-        await fill(rig, 50)
-    assert on_disk(rig) > 1_300_000
+        await fill(rig, 35)
+    assert on_disk(rig) > 1_000_000
     async with rig.running("{max_size_mb: 1}"):
         for _ in range(6):
             await rig.settle()
-        assert (await rig.values("a.Level"))[-2:] == [49_999.5, "gap"]
+        assert (await rig.values("a.Level"))[-2:] == [34_999.5, "gap"]
     assert on_disk(rig) <= 750_000
+
+
+async def test_disk_that_is_smaller_than_the_size_is_never_filled(rig, monkeypatch):
+    disk = 1_200_000
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=max(disk - on_disk(rig), 0)))
+    async with rig.running() as history:
+        rig.put("a.Tripped", True)
+        for batch in range(40):
+            await fill(rig, 1, batch)
+            assert on_disk(rig) < disk
+        kept = await history.sequences(rig.point("a.Level"))
+        assert kept.stop == 40_001 and 10_000 < len(kept) < 40_000 and len(await rig.events()) == 1
+        assert "nearly full" in rig.troubles["history room"]
+        disk = 0  # Another program takes all that there is.
+        await rig.settle()
+        assert len(await history.sequences(rig.point("a.Level"))) > 0.8 * len(kept)
+        disk = 10**10
+        await rig.settle()
+        assert rig.troubles == {}
 
 
 async def test_flood_of_refused_writes_pushes_out_nothing_else(rig):
@@ -110,26 +132,29 @@ async def test_flood_of_refused_writes_pushes_out_nothing_else(rig):
         rig.put("a.Tripped", True)
         await rig.core.writes.write(rig.point("b.Level"), 1, ANN)
         await fill(rig, 2)
-        for _ in range(16):
-            for _ in range(500):
+        stranger = replace(STRANGER, who="x" * 120)
+        for _ in range(20):
+            for _ in range(150):
                 with suppress(Refusal):
-                    await rig.core.writes.write(rig.point("b.Level"), 2, STRANGER)
+                    await rig.core.writes.write(rig.point("b.Level"), 2, stranger)
             await rig.settle()
         assert on_disk(rig) <= 1_000_000
         writes = await rig.writes()
-        assert writes[0].result == "done" and 1000 <= len(writes) < 8000
+        assert writes[0].result == "done" and 1000 <= len(writes) < 3000
         assert (len(await rig.events()), len(await rig.values("a.Level"))) == (1, 2000)
 
 
 async def test_alarms_alone_cannot_outgrow_the_size(rig):
-    async with rig.running("{max_size_mb: 1}"):
-        for _ in range(16):
-            for step in range(400):
+    async with rig.running(
+        "{max_size_mb: 1}", model=MODEL.replace("severity: 700", f"severity: 700, text: {'x' * 800}")
+    ):
+        for _ in range(12):
+            for step in range(100):
                 rig.put("a.Tripped", step % 2 == 0)
             await rig.settle()
         assert on_disk(rig) <= 1_000_000
         events = await rig.events()
-        assert 1000 < len(events) < 6400 and events[-1].time == rig.now
+        assert 300 < len(events) < 1200 and events[-1].time == rig.now
 
 
 @pytest.mark.parametrize("section", ["off", "{enabled: false}"])

@@ -12,16 +12,18 @@ from bridge.core.history import HistoryError
 from bridge.core.reading import Quality
 from bridge.history import backlog
 from bridge.history.archive import Archive
+from bridge.history.file import DamagedError
+from bridge.history.samples import Samples
 from tests.history.rig import ANN, NOON
 from tests.support.waiting import until
 
 
 @contextmanager
-def full_disk():
-    """No file of this process can be written, until the block ends."""
+def full_disk(room=0):
+    """No file of this process can be written beyond `room`, until the block ends."""
     resource = pytest.importorskip("resource")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (0, before[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
     try:
         yield
     finally:
@@ -48,6 +50,20 @@ async def test_full_disk_is_reported_and_what_waited_is_saved_afterwards(rig):
         rig = rig.killed()
     async with rig.running():
         assert (await rig.values("a.Level"), await rig.events()) == ([1.0, "gap"], events)
+
+
+async def test_last_of_the_room_goes_to_alarms(rig):
+    async with rig.running():
+        await rig.settle()
+        with full_disk(room=rig.path.with_name("history.sqlite-wal").stat().st_size + 60_000):
+            for step in range(5000):
+                rig.put("a.Level", step + 0.5)
+            rig.put("a.Tripped", True)
+            await rig.core.alarms.acknowledge(rig.core.alarms.of(rig.point("a.Tripped")), ANN)
+            await rig.history.flush()
+        rig = rig.killed()
+    async with rig.running():
+        assert (len(await rig.events()), await rig.values("a.Level")) == (2, [])
 
 
 async def test_disk_that_is_full_from_the_start_stops_nothing(rig):
@@ -163,6 +179,18 @@ async def test_damage_that_is_found_later_starts_a_new_file_from_the_present(rig
         assert len(list(rig.path.parent.glob("history.sqlite.damaged-*"))) == 1
         assert (await rig.values("a.Level"), await rig.values("b.Level")) == ([3.0], [2.0])
         assert [record.new for record in await rig.writes()] == ["3"]
+
+
+async def test_card_that_damages_every_file_is_not_filled_with_them(rig, monkeypatch):
+    def save(_):
+        raise DamagedError("again")
+
+    monkeypatch.setattr(Samples, "save", save)
+    async with rig.running():
+        for _ in range(2):
+            await rig.settle()
+        assert len(list(rig.path.parent.glob("history.sqlite.damaged-*"))) == 10
+        assert "cannot be written" in rig.troubles["history"]
 
 
 async def test_recording_goes_on_when_the_file_is_removed(rig):

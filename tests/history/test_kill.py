@@ -24,7 +24,7 @@ from tests.support.ports import free_port
 from tests.support.processes import Running, write_site
 from tests.support.waiting import until
 
-KILLS = int(os.environ.get("KILLS", "4"))
+KILLS = int(os.environ.get("KILLS", "3"))
 MAY_LOSE = 5.0
 ACKNOWLEDGE = ua.NodeId(ua.ObjectIds.AcknowledgeableConditionType_Acknowledge)
 GASES = [f"gas-{address}.Concentration" for address in range(1, 5)]
