@@ -111,8 +111,11 @@ async def test_a_long_request_lets_other_clients_be_served(plant, client):
 async def test_a_client_that_stops_reading_costs_bounded_memory_and_ends_with_the_last_value(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "BACKLOG_BYTES", 2**20)
     async with Plant(tmp_path) as plant:
-        stalled, other = await Watch.on(await plant.connect()), await Watch.on(await plant.connect())
-        await stalled.ask("CreateMonitoredItems", ItemsToCreate=[wish("unit.Model", queue=10_000)] * 10)
+        stalled = await Watch.on(await plant.connect(), keep_alive=50_000)
+        other = await Watch.on(await plant.connect())
+        await stalled.ask(
+            "CreateMonitoredItems", ItemsToCreate=[wish("unit.Model", n, queue=10_000) for n in range(10)]
+        )
         await other.monitor("unit.Count")
         transport = stalled.client.uaclient.protocol.transport
         transport.pause_reading()
@@ -134,11 +137,10 @@ async def test_a_client_that_stops_reading_costs_bounded_memory_and_ends_with_th
         queued = sum(len(entry) for item in subscription.items.values() for entry in item.queue)
         assert queued < 2**20 and channel._writer.transport.get_write_buffer_size() < 2 * 2**20
         transport.resume_reading()
-        for task in waiting:
-            if not (data := (await task).NotificationMessage.NotificationData):
-                break
-            newest = data[-1].MonitoredItems[-1]
-        assert newest.Value.Value.Value == "last"
+        newest = {}
+        while list(newest.values()) != ["last"] * 10:
+            for data in (await waiting.pop(0)).NotificationMessage.NotificationData:
+                newest |= {each.ClientHandle: each.Value.Value.Value for each in data.MonitoredItems}
         for task in waiting:
             task.cancel()
 
