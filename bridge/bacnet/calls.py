@@ -17,6 +17,9 @@ from bridge.bacnet.router import Router
 
 REST = 8.0
 """Seconds for which some clients take a request with a known invoke ID for a retry, confirm it, and drop it."""
+_PROMPTLY = 1.0
+_IGNORED = 3
+"""So many unanswered probes in a row are no accident, and a client that remembers would have answered."""
 _UNSEGMENTED_1476 = 0x05
 _PASSING = AbortReason.PREEMPTED_BY_HIGHER_PRIORITY_TASK, AbortReason.OUT_OF_RESOURCES
 _PROBE = tags.reference(key_of(ObjectType.DEVICE, ANY_INSTANCE), Prop.OBJECT_IDENTIFIER)
@@ -44,6 +47,8 @@ class _Line:
         self._loop = asyncio.get_running_loop()
         self._next = random.randrange(256)
         self._remembers: bool | None = None
+        self._probing = False
+        self._unanswered = 0
         self._held: asyncio.TimerHandle | None = None
 
     def pump(self) -> None:
@@ -53,20 +58,24 @@ class _Line:
             rest = self.freed.get(self._next, -REST) + REST - self._loop.time()
             if rest > 0 and self._remembers is not False:
                 self._held = self._loop.call_later(rest, self._go_on)
-                if self._remembers is None:
-                    self._probe()
                 return
             self._transmit(self._next, self.waiting.popleft(), self._settings.apdu_retries)
             self._next = (self._next + 1) % 256
 
-    def _probe(self) -> None:
-        """IDs are coming round fast. Ask something else under the last one, to see whether the client remembers."""
-        self._remembers = True
-        self._transmit(next(reversed(self.freed)), Call(Confirmed.READ_PROPERTY, _PROBE, self._probed), 0)
+    def _probe(self, invoke: int) -> None:
+        """Ask something else under an ID that was just answered, to see whether the client remembers it."""
+        self._probing = True
+        self._transmit(invoke, Call(Confirmed.READ_PROPERTY, _PROBE, partial(self._probed, self._loop.time())), 0)
 
-    def _probed(self, answer: bytes | None) -> None:
-        self._remembers = bool(answer and answer[0] == Pdu.SIMPLE_ACK and answer[2] != Confirmed.READ_PROPERTY)
-        self._go_on()
+    def _probed(self, sent: float, answer: bytes | None) -> None:
+        """A lost or late answer proves nothing: by then the client may have forgotten."""
+        self._probing = False
+        self._unanswered = self._unanswered + 1 if answer is None else 0
+        if answer and answer[0] == Pdu.SIMPLE_ACK and answer[2] != Confirmed.READ_PROPERTY:
+            self._remembers = True
+        elif (answer and self._loop.time() - sent < _PROMPTLY) or self._unanswered >= _IGNORED:
+            self._remembers = False
+            self._go_on()
 
     def _go_on(self) -> None:
         if self._held:
@@ -87,7 +96,10 @@ class _Line:
         if call := self.pending.pop(invoke, None):
             if call.timer:
                 call.timer.cancel()
-            self.freed[invoke] = self._loop.time()
+            now = self.freed[invoke] = self._loop.time()
+            coming_round = self.freed.get((invoke - 128) % 256, -REST) + REST > now
+            if coming_round and answer and self._remembers is None and not self._probing:
+                self._probe(invoke)
             call.done(answer)
             self.pump()
 

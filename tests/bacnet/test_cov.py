@@ -100,18 +100,18 @@ async def test_subscriptions_are_listed_renewed_cancelled_and_run_out():
         assert (await listed(), ws.heard, bench.core.status.clients()) == ({}, [], [])
 
 
-async def subscribe_to_all(bench, address, count, confirmed):
+async def subscribe_to_all(bench, address, count, confirmed, remembers=False, lost_probes=0):
     """With nothing decoded, which is what takes the time. Returns the last value heard of each object."""
     latest, remembered = {}, {}
     station = bench.station(address)
-    station.remembers = False
+    lost = iter([True] * lost_probes)
 
     def receive(datagram):
         content = datagram[15:]
-        if content[0] == 0 and station.answering:
+        if content[0] == 0 and station.answering and not (content[3] == 12 and next(lost, False)):
             now = asyncio.get_running_loop().time()
             answer, at = remembered.get(content[2], (None, -99))
-            if station.remembers and now - at < 6:
+            if remembers and now - at < 6:
                 station.send(UNIT, answer)
                 return
             remembered[content[2]] = bytes((0x20, content[2], content[3])), now
@@ -155,15 +155,16 @@ async def test_2000_changes_at_once_reach_every_subscriber_and_a_dead_one_delays
         assert list(of_dead.values()) == [TWO] * 400
 
 
+@pytest.mark.parametrize(("pause", "lost"), [(0, 0), (7, 0), (0, 2)])
 @virtual
-async def test_a_client_that_takes_a_reused_invoke_id_for_a_retry_misses_nothing():
+async def test_a_client_that_takes_a_reused_invoke_id_for_a_retry_misses_nothing(pause, lost):
     async with running(large()) as bench:
-        station, latest = await subscribe_to_all(bench, STRANGER, 600, True)
-        await asyncio.sleep(100)
-        station.remembers = True
-        change_all(bench, 1.0)
-        await asyncio.sleep(30)
-        assert list(latest.values()) == [ONE] * 600
+        station, latest = await subscribe_to_all(bench, STRANGER, 250, True, remembers=True, lost_probes=lost)
+        await asyncio.sleep(pause)
+        for value, encoded in ((1.0, ONE), (2.0, TWO), (1.0, ONE)):
+            change_all(bench, value)
+            await asyncio.sleep(12)
+            assert list(latest.values()) == [encoded] * 250
 
 
 @virtual

@@ -25,9 +25,7 @@ async def test_2000_changes_reach_bac_py_though_it_drops_a_request_whose_invoke_
             await asyncio.to_thread(ws.discover, 2, router=server.address)
             objects = [it for it in await asyncio.to_thread(ws.objects, UNIT) if it.startswith("analog-input")]
             objects = [it for it in objects if int(it.split(",")[1]) >= 100]
-            # bac-py takes 256 confirmed ones in 6 s, so most are unconfirmed.
-            await asyncio.to_thread(ws.subscribe, UNIT, objects[:600], True)
-            await asyncio.to_thread(ws.subscribe, UNIT, objects[600:], False)
+            await asyncio.to_thread(ws.subscribe, UNIT, objects, True)
             core.store.publish([(point, 7.0, Quality.GOOD) for point in core.points if not point.is_link], 0)
 
             async def all_told():
