@@ -159,7 +159,7 @@ async def test_2000_changes_at_once_reach_every_subscriber_and_a_dead_one_delays
 @virtual
 async def test_a_client_that_takes_a_reused_invoke_id_for_a_retry_misses_nothing(pause, lost):
     async with running(large()) as bench:
-        station, latest = await subscribe_to_all(bench, STRANGER, 250, True, remembers=True, lost_probes=lost)
+        _, latest = await subscribe_to_all(bench, STRANGER, 250, True, remembers=True, lost_probes=lost)
         await asyncio.sleep(pause)
         for value, encoded in ((1.0, ONE), (2.0, TWO), (1.0, ONE)):
             change_all(bench, value)
