@@ -13,22 +13,26 @@ from benchmarks.soak.file_limits import try_file_limits
 from benchmarks.soak.plant import Record
 from benchmarks.soak.server_limits import try_server_limits
 
+PARTS = ("file-limits", "server-limits", "endurance")
+
 
 @click.command()
 @click.option("--minutes", type=click.FloatRange(1, 1440), default=5, show_default=True, help="Length of the long run.")
-@click.option("--only", type=click.Choice(["limits", "endurance"]), help="Leave the other part out.")
+@click.option("--only", type=click.Choice(PARTS), multiple=True, help="Leave the other parts out.")
 @click.option("--seed", type=int, default=1, show_default=True, help="Chooses the faults and what the clients do.")
 def main(minutes, only, seed):
     """Try the limits of the installed gateway, and then soak it. The status is 1 if a check fails."""
-    logging.getLogger("asyncua").setLevel(logging.CRITICAL)
+    logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)  # It logs each refusal that is asked for here.
     record, folder = Record(), Path(tempfile.mkdtemp(prefix="fieldbridge-soak-"))
     click.echo(f"The sites and the gateway's logs are in {folder}, which is kept if a check fails.", err=True)
+    parts = only or PARTS
     try:
-        if only != "endurance":
+        if "file-limits" in parts:
             try_file_limits(folder / "files", record)
+        if "server-limits" in parts:
             asyncio.run(try_server_limits(folder / "limits", record))
             record.counts.clear()
-        if only != "limits":
+        if "endurance" in parts:
             asyncio.run(endure(folder / "endurance", record, seed, minutes))
     finally:
         for kind, count in record.wrongs.items():

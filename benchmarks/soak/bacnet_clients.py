@@ -83,6 +83,10 @@ class Station(Workstation, asyncio.DatagramProtocol):
         terms = b"" if confirmed is None else bytes((0x29, confirmed, 0x39, lifetime))
         await self.request(point, SUBSCRIBE_COV, bytes((0x09, process, 0x1C)) + object_of(point) + terms)
 
+    async def watch_all(self, points, *terms, **more):
+        for start in range(0, len(points), 25):
+            await asyncio.gather(*(self.watch(point, *terms, **more) for point in points[start : start + 25]))
+
     async def read_points(self, points):
         """Judges each value, and returns those that are good."""
         found = {}
@@ -124,8 +128,7 @@ async def resident(site, name, points, *, stalls=False):
     chance = site.chance(name)
     async with station(site, points) as client:
         site.views[name] = client.view
-        for point in points:
-            await client.watch(point, confirmed=True)
+        await client.watch_all(points, confirmed=True)
         while stalls and not await rest(site.ending, chance.uniform(5, 30)):
             site.plant.record.counts[f"{WHO} stalls"] += 1
             client.answering = False
@@ -141,8 +144,7 @@ async def visitors(site, name):
         points, confirmed = chance.sample(plant.points, 200), chance.random() < 0.5
         async with station(site, points) as client:
             site.views[name] = client.view
-            for point in points:
-                await client.watch(point, confirmed, lifetime=120)
+            await client.watch_all(points, confirmed, lifetime=120)
             for _ in range(chance.randint(3, 15)):
                 first = chance.randrange(len(plant.points) - 100)
                 await client.read_points(range(first, first + 100))
@@ -151,6 +153,5 @@ async def visitors(site, name):
                 if await rest(site.ending, 1):
                     await asyncio.Future()
             if leaving != "vanished":
-                for point in points:
-                    await client.watch(point)
+                await client.watch_all(points)
         plant.record.counts[f"{WHO} visitors that {leaving}"] += 1

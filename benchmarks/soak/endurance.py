@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import statistics
 import time
 
 import click
@@ -79,12 +80,19 @@ async def _sample(site, seconds):
     samples, start, told = [], time.monotonic(), 0
     while (now := time.monotonic() - start) < seconds:
         samples.append((now, await site.metrics()))
+        # A value that was read while its period was long keeps that period's lifetime.
+        stretches = [(moment, _stretch(metrics)) for moment, metrics in samples[-100:]]
+        site.plant.period = max(stretch for moment, stretch in stretches if now - moment < 3 * stretch + 10)
         if now >= told:
             told += 60
             levels = ", ".join(f"{name} {samples[-1][1][it.metric] / it.unit:.0f}" for name, it in GAUGES.items())
             click.echo(f"minute {now / 60:.0f}: {levels}; {site.plant.record.wrongs.total()} wrong", err=True)
         await asyncio.sleep(max(1, seconds / 900))
     return samples
+
+
+def _stretch(metrics):
+    return max(value for name, value in metrics.items() if name.startswith("fieldbridge_bus_stretch_ratio"))
 
 
 async def _settle(site, clients):
@@ -127,6 +135,8 @@ def _judge(site, samples, own_load):
         click.echo(f"{name:18}{medians}  {grown:+.1f} (at most {gauge.allowed})")
         if grown > gauge.allowed:
             record.wrong("no levelling off", f"{name} grew by {grown:.1f}")
+    stretches = [_stretch(metrics) for _, metrics in samples]
+    click.echo(f"slowest poll: every {statistics.median(stretches):.1f} s (median), {max(stretches):.1f} s (worst)")
     (start, first), (end, last) = samples[0], samples[-1]
     load = (last["process_cpu_seconds_total"] - first["process_cpu_seconds_total"]) / (end - start)
     exchanges = sum(value for name, value in last.items() if name.startswith("fieldbridge_bus_exchanges_total"))

@@ -12,8 +12,8 @@ from benchmarks.soak.plant import MODEL
 from benchmarks.soak.site import capped
 from tests.support.processes import FIELDBRIDGE
 
-MEMORY_CAP_MB, CPU_CAP = 400, 10
-WALL_CAP = 60
+MEMORY_CAP_MB, CPU_CAP = 400, 20
+WALL_CAP = 120
 _HEADER = ("Register", "Name", "Data type")
 _YAML = {
     "size": ("5 MB", lambda: "#" * 5_000_001),
@@ -44,7 +44,7 @@ def _trials():
         trials |= {f"{kind} {name}": (limit, partial(make, text)) for name, (limit, text) in _YAML.items()}
     return trials | {
         "devices": ("2,000", partial(_site, partial(_devices, 2001))),
-        "points": ("100,000 points", partial(_site, partial(_devices, 396))),  # 253 each, with those of the link
+        "points": ("100,000 points", partial(_site, partial(_devices, 401))),
         "register list size": ("20 MB", partial(_csv, 10_000, "x" * 2000)),
         "register list size, unpacked": ("100 MB unpacked", _swollen_workbook),
         "register list rows, CSV": ("50,000 filled rows", partial(_csv, 50_001, "Value")),

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from asyncua import Client, ua
 from asyncua.crypto import uacrypto
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.ua.ua_binary import struct_from_binary
 
 from benchmarks.soak.faults import rest
 from benchmarks.soak.plant import name_of
@@ -17,6 +18,7 @@ from tests.support.opcua import Watch, ask, browse, nid, open_channel, wish, wri
 WHO = "OPC UA"
 BATCH = 500
 """Operations in one request. More would keep the simulated devices, which share this process, from answering."""
+STALL_ENDS_WITHIN = 120
 EXITS = ("closed their session", "dropped their socket", "fell silent")
 _BOTH = ua.TimestampsToReturn.Both
 
@@ -84,10 +86,14 @@ async def subscribed(site, name, client, points, lifetime):
 
 
 async def _listen(watch, view, publishing):
-    received = ()
+    received = []
     while await publishing.wait():
-        message = (await watch.publish(*received)).NotificationMessage
-        received = (message.SequenceNumber,) if message.NotificationData else ()
+        request = ua.PublishRequest(Parameters=ua.PublishParameters(received))
+        answer = await watch.client.uaclient.protocol.send_request(request, timeout=STALL_ENDS_WITHIN)
+        message = struct_from_binary(ua.PublishResponse, answer).Parameters.NotificationMessage
+        received = (
+            [ua.SubscriptionAcknowledgement(watch.id, message.SequenceNumber)] if message.NotificationData else []
+        )
         for part in message.NotificationData or ():
             view.plant.record.counts[f"{WHO} events"] += len(getattr(part, "Events", ()))
             for item in getattr(part, "MonitoredItems", ()):
@@ -97,7 +103,10 @@ async def _listen(watch, view, publishing):
 async def resident(site, name, points, *, stalls=False):
     """Stays for the whole run."""
     chance = site.chance(name)
-    async with connected(site, encrypted=True) as client, subscribed(site, name, client, points, 120) as publishing:
+    async with (
+        connected(site, encrypted=True) as client,
+        subscribed(site, name, client, points, STALL_ENDS_WITHIN) as publishing,
+    ):
         for deaf in itertools.cycle((False, True)):
             if not stalls or await rest(site.ending, chance.uniform(5, 20)):
                 break
@@ -119,7 +128,7 @@ async def _leave_unread(site, client, seconds):
     request = ua.ReadRequest(Parameters=ua.ReadParameters(NodesToRead=nodes))
     async with asyncio.TaskGroup() as group:
         for _ in range(60):
-            group.create_task(client.uaclient.protocol.send_request(request, timeout=60))
+            group.create_task(client.uaclient.protocol.send_request(request, timeout=STALL_ENDS_WITHIN))
             await asyncio.sleep(0.05)
         await rest(site.ending, seconds)
         transport.resume_reading()

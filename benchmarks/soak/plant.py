@@ -1,6 +1,7 @@
 """The devices of the soak, and the truth about them: what each register has held, and which writes were asked for."""
 
 import math
+import sys
 import time
 from collections import Counter
 from typing import NamedTuple
@@ -55,6 +56,7 @@ class Record:
         self.wrongs[kind] += 1
         if self.wrongs[kind] <= 5:
             self.examples.setdefault(kind, []).append(f"{time.strftime('%H:%M:%S')} {detail}")
+            print(f"wrong: {kind}: {detail}", file=sys.stderr)
 
 
 def name_of(point):
@@ -75,6 +77,8 @@ class Plant:
         self.record, self.clock = record, clock
         self.points = range(units * POINTS)
         self.setpoints = [point for point in self.points if VALUES <= point % POINTS < TRIPPED]
+        self.period = 1.0
+        """Seconds between polls. It stretches if faults or a busy machine hold a bus up, as /metrics says."""
         self._ticks = [clock()]
         self._settings = {point: point * SERIALS for point in self.setpoints}
         self._spans = {value: Span(clock(), math.inf) for value in self._settings.values()}

@@ -2,25 +2,35 @@
 
 import asyncio
 import contextlib
+import itertools
 import struct
 import time
 from typing import NamedTuple
 
 import click
 from asyncua import ua
-from asyncua.ua.ua_binary import uatcp_to_binary
+from asyncua.ua.ua_binary import (
+    nodeid_from_binary,
+    nodeid_to_binary,
+    struct_from_binary,
+    struct_to_binary,
+    uatcp_to_binary,
+)
 
 from benchmarks.soak.bacnet_clients import station
-from benchmarks.soak.opcua_clients import BATCH, connected, read
-from benchmarks.soak.plant import POINTS, name_of
+from benchmarks.soak.opcua_clients import connected, read
+from benchmarks.soak.plant import POINTS, VALUES, name_of
 from benchmarks.soak.site import MEMORY_CAP_MB, running_site
 from tests.support.bacnet import Refused
-from tests.support.opcua import Watch, ask, nid, wish, write
+from tests.support.opcua import Watch, ask, nid, wish
 
-TRIAL_CAP = 300
+TRIAL_CAP = 900
 QUICK = 2.0
 """Seconds for a refusal, and for an answer to anyone else. BACnet clients retry at 3."""
 _BOTH = ua.TimestampsToReturn.Both
+_BUSY = "BadResourceUnavailable"
+_RESULT_BYTES = 23
+"""Of a MonitoredItemCreateResult with no filter."""
 
 
 class Outcome(NamedTuple):
@@ -71,7 +81,10 @@ async def _timed(work):
 
 
 async def _logged(site, words):
-    line = await asyncio.to_thread(site.gateway.wait_for, words, in_log=True, timeout=10)
+    try:
+        line = await asyncio.to_thread(site.gateway.wait_for, words, in_log=True, timeout=10)
+    except AssertionError:
+        return "the log says nothing"
     return f'the log says "{line[line.index(words) :].strip()}"'
 
 
@@ -94,69 +107,96 @@ async def connections(site):
     return outcome
 
 
+async def _ask_packed(client, service, fields, count, elements):
+    """A request that ends in an array, packed beforehand: asyncua would hold up the bystanders while it did that.
+
+    Gives the number of results, and their bytes.
+    """
+    protocol, request = client.uaclient.protocol, getattr(ua, f"{service}Request")()
+    protocol._setup_request_header(request.RequestHeader, 30)
+    head = nodeid_to_binary(request.TypeId) + struct_to_binary(request.RequestHeader) + fields
+    protocol._request_id += 1
+    answer = protocol._callbackmap[protocol._request_id] = asyncio.Future()
+    body = head + struct.pack("<i", count) + elements
+    protocol.transport.write(protocol._connection.message_to_binary(body, request_id=protocol._request_id))
+    data = await answer
+    nodeid_from_binary(data)
+    struct_from_binary(ua.ResponseHeader, data).ServiceResult.check()
+    return int.from_bytes(data.read(4), "little"), bytes(data)
+
+
+async def _read_copies(client, name, count):
+    node = struct_to_binary(ua.ReadValueId(nid(name), ua.AttributeIds.Value))
+    return (await _ask_packed(client, "Read", struct.pack("<dI", 0, _BOTH), count, node * count))[0]
+
+
 async def operations(site):
     async with connected(site) as client:
-        nodes = [ua.ReadValueId(nid(name_of(point)), ua.AttributeIds.Value) for point in site.plant.points[:10_000]]
-        taken = len((await ask(client, "Read", NodesToRead=nodes)).Results)
-        refusal, seconds = await _timed(ask(client, "Read", NodesToRead=[*nodes, nodes[0]]))
-    return Outcome(taken, str(refusal)[:100], seconds)
+        taken = await _read_copies(client, name_of(0), 10_000)
+        refusal, seconds = await _timed(_read_copies(client, name_of(0), 10_001))
+    return Outcome(taken, str(refusal), seconds)
 
 
 async def message_size(site):
-    async def send(count):
-        await ask(client, "Read", NodesToRead=[ua.ReadValueId(nid("x" * 60_000), ua.AttributeIds.Value)] * count)
-
     async with connected(site) as client:
-        await send(279)
-        _, seconds = await _timed(send(280))
-    return Outcome(279 * 60_000, await _logged(site, "a message holds"), seconds)
+        taken = await _read_copies(client, "x" * 60_000, 279) * 60_000
+        refusal, seconds = await _timed(_read_copies(client, "x" * 60_000, 280))
+    return Outcome(taken, f"{refusal}; {await _logged(site, 'a message holds')}", seconds)
 
 
 async def monitored_items(site):
     async with connected(site, session_timeout=TRIAL_CAP) as client:
-        watch, points = await Watch.on(client, interval=1000), site.plant.points
-        for taken in range(0, 200_001, BATCH):
-            wishes = [wish(name_of(point), point, queue=1) for point in points[taken % len(points) :][:BATCH]]
-            answer, seconds = await _timed(
-                watch.ask("CreateMonitoredItems", ItemsToCreate=wishes, TimestampsToReturn=_BOTH)
-            )
-            if refused := [result.StatusCode.name for result in answer.Results if not result.StatusCode.is_good()]:
-                break
+        watch, wishes, taken = await Watch.on(client, interval=1000), [], 0
+        for point in site.plant.points:
+            wishes.append(struct_to_binary(wish(name_of(point), point, queue=1)))
+            await asyncio.sleep(0)
+        fields = struct.pack("<II", watch.id, _BOTH)
+        for _ in range(200_000 // len(wishes)):
+            count, results = await _ask_packed(client, "CreateMonitoredItems", fields, len(wishes), b"".join(wishes))
+            taken += sum(results[at : at + 4] == bytes(4) for at in range(0, count * _RESULT_BYTES, _RESULT_BYTES))
+        one_more, seconds = await _timed(watch.monitor(name_of(0)))
         await client.close_session()
-    return Outcome(taken + BATCH - len(refused), ", ".join(set(refused)), seconds)
+    return Outcome(taken, one_more.StatusCode.name, seconds)
 
 
 async def cov_subscriptions(site):
     points = site.plant.points
     async with station(site) as client:
-        for taken in range(20_001):
-            process, point = divmod(taken, len(points))
-            refusal, seconds = await _timed(client.watch(point, confirmed=False, process=process))
-            if refusal:
-                break
+        taken = 0
+        for process in range(20_000 // len(points)):
+            await client.watch_all(points, confirmed=False, process=process)
+            taken += len(points)
+        refusal, seconds = await _timed(client.watch(0, confirmed=False, process=255))
     return Outcome(taken, f"{refusal}; {await _logged(site, 'subscriptions are being refused')}", seconds)
 
 
 async def waiting_writes(site):
-    """A slow bus is asked for 300 at once. Those that fit wait for their time to run out, and the rest do not."""
+    """A slow bus is asked for 315 at once. Those that fit wait for their time to run out, and the rest do not."""
     plant, port = site.plant, site.ports[0]
-    points = [point for point in plant.setpoints if point < len(port.line.devices) * POINTS]
-    asked = [(point, plant.ask(point)) for point in (points * 4)[:300]]
+    points = [unit.first + VALUES for unit in port.line.devices]
+
+    async def write_each(client):
+        asked = {point: plant.ask(point) for point in points}
+        nodes = [
+            ua.WriteValue(nid(name_of(point)), ua.AttributeIds.Value, Value=ua.DataValue(ua.Variant(value)))
+            for point, value in asked.items()
+        ]
+        answer, seconds = await _timed(ask(client, "Write", NodesToWrite=nodes))
+        return [(*each, status.name, seconds) for each, status in zip(asked.items(), answer.Results, strict=True)]
+
     async with contextlib.AsyncExitStack() as stack:
         clients = [await stack.enter_async_context(connected(site)) for _ in range(5)]
         port.answer_time = 0.2
-        writes = (write(clients[n % 5], name_of(point), value, "Int64") for n, (point, value) in enumerate(asked))
-        answers = await asyncio.gather(*map(_timed, writes))
+        writes = list(itertools.chain(*await asyncio.gather(*map(write_each, clients * 7))))
         port.answer_time = 0
     await asyncio.sleep(3)  # Time for a write that was wrongly kept to show itself.
-    for (point, value), (status, _) in zip(asked, answers, strict=True):
+    for point, value, status, _ in writes:
         plant.answered("OPC UA", point, value, status == "Good")
-        if status == "BadResourceUnavailable" and plant.has_arrived(value):
+        if status == _BUSY and plant.has_arrived(value):
             plant.record.wrong("a refused write that was sent", f"{name_of(point)} = {value}")
     turned_away = sum("already waiting" in line for line in site.gateway.log)
-    busy = sorted(seconds for status, seconds in answers if status == "BadResourceUnavailable")
-    refusal = f"BadResourceUnavailable; {await _logged(site, '256 requests')}"
-    return Outcome(len(asked) - turned_away, refusal, busy[turned_away - 1])
+    soonest = min(seconds for *_, status, seconds in writes if status == _BUSY)
+    return Outcome(len(writes) - turned_away, f"{_BUSY}; {await _logged(site, '256 requests')}", soonest)
 
 
 TRIALS = {

@@ -4,9 +4,8 @@ import math
 
 from benchmarks.soak.plant import name_of
 
-OLDEST = 8.0
-"""Seconds for which a value that was read may have been out of date. The gateway promises three polls and a timeout,
-which is 3.3, and its periods stretch while faults hold the line."""
+SLACK = 2.0
+"""Seconds for the timeout and a busy machine, beyond the three polls for which a good value may be out of date."""
 
 
 class View:
@@ -26,7 +25,7 @@ class View:
 
     def read(self, point, value, good, asked_at):
         span = self._judged(point, value, good)
-        if span and span.until < asked_at - OLDEST:
+        if span and span.until < asked_at - 3 * self.plant.period - SLACK:
             self._wrong("a good value long out of date", point, f"{value}, gone for {asked_at - span.until:.1f} s")
 
     def differences(self):
