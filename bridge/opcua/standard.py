@@ -1,9 +1,11 @@
 """The nodes of OPC UA itself and of DI, from the subset in standard.json."""
 
+import dataclasses
 import json
 from collections import defaultdict
 from functools import cache
 from importlib.resources import files
+from operator import attrgetter
 from typing import Any
 
 from asyncua import ua
@@ -26,10 +28,17 @@ from bridge.opcua.node import (
 )
 
 Row = dict[str, Any]
+_FIELDS = attrgetter(*(field.name for field in dataclasses.fields(Node)))
 _CLASSES = dict(ua.NodeClass.__members__)
 
 
 def standard_nodes() -> dict[Id, Node]:
+    """Copies, for a server to give values and more references."""
+    return {key: Node(*_FIELDS(node)) for key, node in _loaded().items()}
+
+
+@cache
+def _loaded() -> dict[Id, Node]:
     rows = {
         _id(key): row
         for key, row in json.loads(files(__package__).joinpath("standard.json").read_bytes())["nodes"].items()

@@ -5,7 +5,7 @@ import contextlib
 import functools
 import hashlib
 import ipaddress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -74,7 +74,7 @@ MODEL = """
 """
 SITE = """
     name: plant
-    opcua: {{endpoint: "opc.tcp://{host}:{port}", {opcua}}}
+    opcua: {{{opcua}}}
     buses:
       line: {{port: "tcp://127.0.0.1:1", protocol: modbus-tcp}}
     devices:
@@ -138,10 +138,27 @@ def identity(name, issuer=None, *, authority=False, days=(-1, 365), key=None, ex
     return Identity(builder.sign(issuer.key if issuer else key, hashes.SHA256()), key, uri)
 
 
+_SITES = {}
+
+
+def _site_at(folder, text, endpoint):
+    """Most tests have the same site, which is loaded once."""
+    if text not in _SITES:
+        _SITES[text] = (
+            site_of(folder, text, unit=MODEL),
+            {path.name: path.read_bytes() for path in folder.glob("*.yaml")},
+        )
+    site, files = _SITES[text]
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    settings = site.opcua.model_copy(update={"endpoint": endpoint})
+    return replace(site, folder=folder, state_dir=folder / "state", opcua=settings)
+
+
 class Plant:
     """The server, with the core behind it."""
 
-    def __init__(self, folder: Path, opcua=OPEN, host="127.0.0.1", site=SITE, made=False, **core):
+    def __init__(self, folder: Path, opcua=OPEN, site=SITE, made=False, **core):
         self.port = free_port()
         if not made:
             # As an earlier start leaves it. Making a key for each test would take longer than the tests.
@@ -149,11 +166,11 @@ class Plant:
             for name, content in (("certs/fieldbridge.der", own.der), ("private/fieldbridge.pem", own.key_pem)):
                 (folder / "state/pki/own" / name).parent.mkdir(parents=True)
                 pki.write_whole(folder / "state/pki/own" / name, content, 0o600)
-        self.site = site_of(folder, site.format(host=host, port=self.port, opcua=opcua), unit=MODEL)
+        self.url = f"opc.tcp://127.0.0.1:{self.port}"
+        self.site = _site_at(folder, site.format(opcua=opcua), self.url)
         self.core, self.driver = core_of(self.site, **core)
         self.server = OpcUaServer(self.core, self.site.opcua, self.site.state_dir, self.site.folder)
         self.trust = TrustList(self.site.state_dir)
-        self.url = f"opc.tcp://127.0.0.1:{self.port}"
         self.cleanup = contextlib.AsyncExitStack()
 
     async def __aenter__(self):
