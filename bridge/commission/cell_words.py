@@ -28,6 +28,7 @@ _ACCESS = {
     "write": "rw wr readwrite readandwrite readorwrite writeread readwritable writable writeable rdwr lesenschreiben",
     "write-only": "w wo write writeonly schreiben",
 }
+_PARTS = {"ten": "0.1 ", "hundred": "0.01 ", "thousand": "0.001 "}
 _STATE_NUMBER = r"(0x[0-9a-f]{1,8}|-?\d{1,10})(?:-(\d{1,10}))?"
 
 
@@ -44,6 +45,12 @@ def is_reserved(text: str) -> bool:
 def yes_or_no(text: str) -> bool | None:
     word = folded(text).rstrip(".")
     return True if word in _YES else False if word in _NO else None
+
+
+def signed_in(text: str) -> bool | None:
+    return {"s": True, "signed": True, "±": True, "+/-": True, "u": False, "unsigned": False}.get(
+        folded(text), None if text == "+" else yes_or_no(text)
+    )
 
 
 class Functions(NamedTuple):
@@ -73,7 +80,12 @@ def functions_in(text: str) -> Functions | None:
 
 def table_in_heading(text: str) -> str | None:
     """A title such as "Input registers (function 4)". A mere "Digital inputs" may be terminals, not a table."""
-    found = set(re.findall(r"\b(holding|input(?= reg)|coil(?=s\b| status)|discrete(?= input))", folded(text[:200])))
+    word = folded(text[:200])
+    found = set(re.findall(r"\b(holding|input(?= reg)|coil(?=s\b| status)|discrete(?= input))", word))
+    codes = re.findall(
+        r"\b(?:function(?: code)?|fc):? ?(?:0x)?0?([1-4])h?\b(?! ?(?:[,/&]|or|and) ?0?x?0?[1-4]\b)", word
+    )
+    found = found or {_READS[int(code)] for code in codes}
     return found.pop() if len(found) == 1 else None
 
 
@@ -87,6 +99,8 @@ def access_in(text: str) -> str | None:
 def states_in(text: str) -> dict[int, str]:
     """From `0=Off;1=On` or `0: Off, 1: On`. Empty unless the whole text is such a list."""
     text = text.strip("{}")
+    if re.fullmatch(r"(?:[^\W\d][^=;,|\n]*= ?\d{1,10}(?:[;,|\n]\s*|$))+", text):
+        text = ";".join(f"{number}={name}" for name, number in re.findall(r"([^=;,|\n]+)= ?(\d+)", text))
     for sign in ("=+>?", ":", "[-–](?= ?[^\\W\\d])"):
         # Spaces alone part two states only where nothing else does: "1=Error 1: stopped; 2=..." has two.
         for parting in (r"[;,|\n/]\s*", r"[;,|\s/]\s*"):
@@ -101,7 +115,9 @@ def states_in(text: str) -> dict[int, str]:
                     return {}
                 for each in range(number, int(last or number) + 1):
                     states[each] = f"{states[each]} / {name}" if states.get(each, name) != name else name
-            return states
+            # 0=0%;1000=100% gives the two ends of a quantity.
+            ends = len(states) == 2 and max(states) - min(states) > 9 and all(re.match(r"[-+]?\d", n) for n in names)
+            return {} if ends else states
     return {}
 
 
@@ -120,14 +136,24 @@ def unit_in(text: str, mark: str | None) -> UnitCell:
         return UnitCell()
     if symbol := _symbol(text):
         return UnitCell(symbol)
-    found = re.fullmatch(r"(1/)?(0[.,]0*[125]|10+) ?([^\d\s/.,=].{0,15})", text)
-    if found and (symbol := _symbol(found[3])) and (step := number_in(found[2], mark)):
-        return UnitCell(symbol, step=1 / step if found[1] else step)
+    text = re.sub(r"(?i)^(ten|hundred|thousand)ths? (?:of (?:an? )?)?", lambda it: _PARTS[it[1].lower()], text)
+    found = re.fullmatch(r"([x×*] ?)?(1/)?(0[.,]\d+|10*) ?([x×*] )?([^\d\s/.,=-][^=]{0,15})?", text)
+    # 0.1 of anything is a step. 100 of something unknown may be a remark, or a unit of its own.
+    if found and (step := number_in(found[3], mark)) and (step < 1 or found[2] or _symbol(found[5] or "")):
+        symbol, step = _symbol(found[5] or "") or found[5] or "", 1 / step if found[2] else step
+        return UnitCell(symbol, factor=step) if step > 1 and (found[1] or found[4]) else UnitCell(symbol, step=step)
     found = re.fullmatch(r"(.{1,15}?) ?\(?([x×*/]) ?(0[.,]0*1|10+)\)?", text)
     if found and (symbol := _symbol(found[1])) and (step := number_in(found[3], mark)):
         return UnitCell(symbol, step=1 / step) if found[2] == "/" else UnitCell(symbol, factor=step)
     prose = len(text) > 16 or text.count(" ") > 1 or "=" in text
     return UnitCell(prose=True) if prose else UnitCell(" ".join(text.split()))
+
+
+def unit_after_name(title: str, mark: str | None) -> UnitCell:
+    """From `Voltage [V]` or `Voltage (0.1 V)`. In `Phase (A)` the brackets hold no unit."""
+    found = re.search(r"\[([^][]{1,20})\]$|\((0[.,][^()]{1,20})\)$", title)
+    unit = unit_in(found[1] or found[2], mark) if found else UnitCell()
+    return unit if _symbol(unit.unit) else UnitCell()
 
 
 @lru_cache(maxsize=256)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
-from bridge.commission.cell_words import access_in, functions_in, says_nothing, yes_or_no
+from bridge.commission.cell_words import access_in, functions_in, says_nothing, signed_in, yes_or_no
 from bridge.commission.data_types import data_type_in
 from bridge.commission.numerals import address_in, is_bare_hex
 from bridge.commission.sheets import MAX_COLUMNS, ListError, Row, folded
@@ -16,7 +16,9 @@ _NAMES = {
     "startingaddress addressdec decaddress decimaladdress addr adr adresse registeradresse dirección indirizzo "
     "register modbusregister startregister registernumber registerno regno reg regaddr regaddress registers "
     "holdingregister inputregister addresshex hexaddress registerhex addressoffset registeroffset start dec hex offset",
+    "end": "endaddress endregister lastaddress lastregister addressend registerend end",
     "type": "datatype nativetype dataformat format type valuetype datentyp typ tipo encoding registertype",
+    "signed": "signed sign signedunsigned signedness vorzeichen",
     "table": "table registertype regtype functioncode functioncodes function fc readfunction readfc modbusfunction "
     "funktionscode objecttype modbustype inputtype area memoryarea type typ",
     "write-function": "writefunction writefunctioncode writefc",
@@ -28,13 +30,16 @@ _NAMES = {
     "description": "description desc beschreibung descripción descrizione meaning designation definition content",
     "notes": "notes note remarks remark comments comment bemerkung kommentar details",
     "unit": "unit units uom engineeringunits unitofmeasure unitofmeasurement einheit unité unidad",
-    "scale": "multiplier resolution divisor divider divideby multiplyby teiler multiplikator auflösung scale "
-    "scalefactor scaling scalingfactor factor faktor skalierung gain sf coefficient ratio weight échelle",
-    "decimals": "decimals decimalplaces nachkommastellen",
+    "scale": "multiplier multiplyby multiplikator mult mul scale scalefactor scaling scalingfactor factor faktor "
+    "skalierung gain sf coefficient coeff coef ratio weight échelle escala scala facteur fattore conversion "
+    "magnification resolution auflösung precision lsb",
+    "divisor": "divisor divider divideby dividedby teiler div",
+    "decimals": "decimals decimalplaces decimalpoint decimalpoints nachkommastellen dp precision",
+    "exponent": "exponent exp powerof10 poweroften",
     "offset": "offset valueoffset bias",
     "formula": "formula formel conversion",
     "length": "registercount numberofregisters noofregisters registers words wordcount length len size count "
-    "quantity qty bytes länge anzahl",
+    "quantity qty bytes länge anzahl bits",
     "bit": "bit bits bitnumber bitno bitposition bitindex bitoffset",
     "word-order": "wordorder wordswap swapwords registerorder swap",
     "byte-order": "byteorder endian endianness endianess order",
@@ -55,7 +60,8 @@ _WITHIN = {
     "name": r"\b(name|parameter)$",
     "description": r"\bdescription\b",
     "unit": r"\bunits?$",
-    "scale": r"\b(scal(e|ing)|factor|multiplier|divisor|resolution)\b",
+    "scale": r"\b(scal(e|ing)|factor|multiplier|resolution)\b",
+    "divisor": r"\bdivisor\b",
     "length": r"\b(length|size|number of (reg|word|byte)\w*)\b",
     "range": r"\brange$",
 }
@@ -73,6 +79,16 @@ _FITS: dict[str, Callable[[str], object]] = {
     "table": functions_in,
     "access": lambda cell: access_in(cell) or yes_or_no(cell) is not None,
     "length": lambda cell: cell[0].isdigit(),
+    "end": _is_address,
+    "signed": lambda cell: signed_in(cell) is not None,
+}
+# Titles that mean different things in different lists: each has the role only if every cell is like this.
+_ONLY_IF = {
+    ("scale", "conversion"): r"[x×*/]? ?[\d.,]+",
+    ("scale", "precision"): r"(0[.,]0*[125]|1)( ?[^\d\s.,].*)?",
+    ("scale", "lsb"): r"0[.,]\d+.*|10*( .*)?",
+    ("decimals", "precision"): r"\d",
+    ("length", "bits"): r"1|16|32|48|64",
 }
 _UNMISTAKABLE: dict[str, Callable[[str], object]] = {
     "type": lambda cell: re.search(r"(?i)^[<>!]|16|32|64|float", cell) and data_type_in(cell),
@@ -91,6 +107,10 @@ def _ranks(title: str) -> dict[str, int]:
         if known := [ranks[spelling] for spelling in spellings if spelling in ranks]:
             found[role] = known[0]
     return found
+
+
+def may_have_role(title: str, role: str) -> bool:
+    return role in _ranks(title)
 
 
 def names_known(cells: Sequence[str]) -> int:
@@ -135,6 +155,9 @@ def find_columns(header: Row, rows: Sequence[Row], given: Mapping[str, str]) -> 
         return sum(bool(test(cell)) for cell in cells[column]) / (len(cells[column]) or 1)
 
     def fits(role: str, rank: int, column: int) -> bool:
+        if pattern := _ONLY_IF.get((role, folded(header.cells[column]))):
+            # Ones alone fit any of the meanings.
+            return share(column, re.compile(pattern).fullmatch) == 1 and set(cells[column]) != {"1"}
         if role == "name":
             return bool(cells[column]) and (rank < _LOOSE or 2 * len(set(cells[column])) > len(cells[column]))
         return share(column, _FITS[role]) >= 0.4 if role in _FITS else bool(cells[column]) or rank < _LOOSE
@@ -159,6 +182,10 @@ def find_columns(header: Row, rows: Sequence[Row], given: Mapping[str, str]) -> 
             assign(role, [at for rank, at in ranked if fits(role, rank, at)])
     for role, test in _UNMISTAKABLE.items():
         assign(role, [at for at in range(len(cells)) if share(at, test) >= 0.4])
+    # Of two columns of scales, one often holds only ones, or the resolution that the other implies.
+    if "scale" in found and "scale" not in given and set(cells[found["scale"]]) <= {"1"}:
+        spare = (at for rank, at in named["scale"] if at not in found.values() and fits("scale", rank, at))
+        found["scale"] = next((at for at in spare if set(cells[at]) - {"1"}), found["scale"])
     # A column of types or tables that nobody knows must stop its rows, rather than be passed over.
     for role in ("type", "table", "access"):
         assign(role, [at for rank, at in named[role] if rank < 5 and cells[at]])

@@ -12,10 +12,12 @@ from bridge.commission.data_types import data_type_in
 from bridge.commission.listing import Block
 from bridge.commission.numerals import MODICON_TABLES, Address, address_in, decimal_mark, is_bare_hex, number_in
 from bridge.commission.sheets import ListError, Row, folded
+from bridge.commission.spare_columns import MODICON, ask_about_scales, pair_addresses
 from bridge.schema.problems import quoted
 
 BASE_FLAG = "--address-base 0|1|modicon"
 _FROM_ZERO = r"\b(0|zero)[ -]?(based|indexed)|\b(base|from) ?(0|zero)\b|\bpdu\b|protocol address|on the wire"
+_MULTIPLIES = "multipl|resolution|auflösung|precision|lsb"
 _FROM_ONE = r"\b(1|one)[ -]?(based|indexed)|\b(base|from) ?(1|one)\b"
 
 
@@ -24,8 +26,11 @@ class Conventions:
     mark: str | None
     hexadecimal: bool
     base: str
-    dotted_bits: bool
-    """Whether 12.0 is bit 0 of register 12, rather than twelve."""
+    split_registers: frozenset[int]
+    """Those of which 12.0 is bit 0, rather than the register twelve."""
+    tables_by_prefix: bool
+    """Whether a table is written as the first digit of its Modicon addresses, rather than as a function code."""
+    lengths_in_bits: bool
     lengths_in_bytes: bool | None
     string_length: str | None
     """What the number in string[8] counts."""
@@ -35,8 +40,10 @@ class Conventions:
 
 def conventions_of(block: Block, wanted: Sequence[Row], choices: Choices, report: Report) -> Conventions:
     """Where a flag is needed it is asked for, and a stand-in lets the rows show which others are."""
+    from_zero = pair_addresses(block, choices, report)
+    ask_about_scales(block, choices, report)
     hexadecimal = _hexadecimal(block, choices, report)
-    numbers = (block.cell(row, role) for row in block.rows for role in ("scale", "offset", "min", "max"))
+    numbers = (block.cell(row, role) for row in block.rows for role in ("scale", "divisor", "offset", "min", "max"))
     marks = decimal_mark(numbers, (block.cell(row, "address") for row in block.rows))
     mark = {"point": ".", "comma": ","}.get(choices.decimal or "") or (marks.pop() if len(marks) == 1 else None)
     read = ((row, address_in(block.cell(row, "address"), hexadecimal, mark or ".")) for row in block.rows)
@@ -47,8 +54,10 @@ def conventions_of(block: Block, wanted: Sequence[Row], choices: Choices, report
     return Conventions(
         mark=mark,
         hexadecimal=hexadecimal,
-        base=_base(block, [pair for pair in placed if pair[0].number in used], choices, report),
-        dotted_bits=any(address.bit for _, address in placed),
+        base="0" if from_zero else _base(block, [pair for pair in placed if pair[0].number in used], choices, report),
+        split_registers=frozenset(address.number for _, address in placed if address.bit),
+        tables_by_prefix=_tables_by_prefix(block, report),
+        lengths_in_bits=_lengths_in_bits(block),
         lengths_in_bytes=_lengths_in_bytes(block),
         string_length=choices.string_length or _string_length(block, placed),
         scale=choices.scale or _scale(block),
@@ -77,6 +86,7 @@ def _hexadecimal(block: Block, choices: Choices, report: Report) -> bool:
 def _base(block: Block, placed: list[tuple[Row, Address]], choices: Choices, report: Report) -> str:
     plain = [(row, address) for row, address in placed if not address.table]
     base, title = choices.address_base, folded(block.title("address"))
+    base = "1" if base == "modicon" and MODICON in block.columns else base
     long = [address for _, address in plain if address.width == 5 and f"{address.number:05}"[0] in MODICON_TABLES]
     looks_modicon = any(address.number > 10000 for address in long) and all(a.number < 50000 for _, a in plain)
     zero = next((row for row, address in placed if address.number == 0), None)
@@ -86,6 +96,12 @@ def _base(block: Block, placed: list[tuple[Row, Address]], choices: Choices, rep
         raise ListError(
             f"{block.place(zero)} has the address {quoted(block.cell(zero, 'address'))}, which a list that counts from "
             "1 or from 40001 cannot have. If it counts from 0, give --address-base 0; else leave it out with --rows"
+        )
+    if base in ("0", "1") and looks_modicon and len(long) == len(plain):
+        row, first = next(pair for pair in plain if pair[1].number > 10000)
+        report.note(
+            f"warning: {first.number} in {block.place(row)} is taken as {first.number - int(base)} on the wire. "
+            "If its first digit names the table, give --address-base modicon"
         )
     if base or not plain:
         return base or "modicon"
@@ -115,6 +131,34 @@ def _drop_address_offsets(block: Block, placed: list[tuple[Row, Address]], choic
     if steps <= {0, 1, 9999} or (len(steps) == 1 and len(known) > 2):
         report.note(f"the column {quoted(block.title('offset'))} follows the addresses, so it is not added to values")
         del block.columns["offset"]
+
+
+def _tables_by_prefix(block: Block, report: Report) -> bool:
+    """3 is the function that reads holding registers, and the digit that input registers start with."""
+    cells = {block.cell(row, "table") for row in block.rows} - {""}
+    if (
+        not cells
+        or not cells <= MODICON_TABLES.keys()
+        or re.search("fun[ck]|fc|code|read", folded(block.title("table")))
+    ):
+        return False
+    if "0" not in cells:
+        report.note(
+            f"warning: the numbers under {quoted(block.title('table'))} are taken as function codes: 3 is holding, "
+            "4 is input. If they are Modicon's digits, write them as 3x and 4x"
+        )
+    return "0" in cells
+
+
+def _lengths_in_bits(block: Block) -> bool:
+    sized = [
+        kind.bits == int(length)
+        for row in block.rows
+        if (length := block.cell(row, "length")[:3]).isdecimal()
+        and (kind := data_type_in(block.cell(row, "type")))
+        and (kind.bits or 0) >= 16
+    ]
+    return bool(re.search(r"\bbits?\b", folded(block.title("length")))) or 2 * sum(sized) > len(sized)
 
 
 def _lengths_in_bytes(block: Block) -> bool | None:
@@ -154,5 +198,5 @@ def _string_length(block: Block, placed: list[tuple[Row, Address]]) -> str | Non
 
 def _scale(block: Block) -> str | None:
     title = folded(block.title("scale"))
-    multiplies, divides = (bool(re.search(p, title)) for p in ("multipl|resolution|auflösung", "divi[sd]|teiler"))
+    multiplies, divides = (bool(re.search(p, title)) for p in (_MULTIPLIES, "divi[sd]|teiler"))
     return None if multiplies == divides else "multiply" if multiplies else "divide"

@@ -42,11 +42,11 @@ _STRUCT = {"h": 16, "i": 32, "l": 32, "q": 64}
 _SUFFIXES = {"be": BIG, "le": _REVERSED, "sw": SWAPPED, "sb": _BYTES_SWAPPED}
 
 _UNSIGNED = r"u|ui|uint|unsigned(?:int(?:eger)?)?|uinteger|enum(?:eration|erated)?|bit(?:field|map|mask|s)|acc|hex"
-_SIGNED = r"s|i|si|s?int|(?:signed)?int(?:eger)?|signed|sunssf"
+_SIGNED = r"s|i|si|s?int|(?:signed)?int(?:eger)?|signed|sunssf|(?:2|two)scomplement"
 _KINDS = (
     ("uint", _UNSIGNED),
     ("int", _SIGNED),
-    ("float", r"f|fp|flt|float(?:ing(?:point)?)?|real|ieee(?:754)?(?:float)?|floatieee(?:754)?"),
+    ("float", r"f|fp|flt|float(?:ing(?:point)?)?|real|ieee(?:754)?(?:float(?:ingpoint)?)?|floatieee(?:754)?"),
     ("bcd", r"bcd"),
 )
 _FIXED = {
@@ -54,14 +54,14 @@ _FIXED = {
     for kind, bits, names in (
         ("bool", 1, "bool boolean bit binary digital coil discrete flag"),
         ("uint", 8, "byte usint uchar"),
-        ("uint", 16, "word uword unsignedword ushort unsignedshort"),
-        ("int", 16, "short signedshort signedword"),
-        ("uint", 32, "dword udint ulong unsignedlong doubleword"),
-        ("int", 32, "dint long slong signedlong"),
+        ("uint", 16, "word uword unsignedword ushort unsignedshort unsignedshortint"),
+        ("int", 16, "short signedshort signedword shortint signedshortint"),
+        ("uint", 32, "dword udint ulong unsignedlong unsignedlongint doubleword"),
+        ("int", 32, "dint long slong signedlong longint signedlongint"),
         ("uint", 64, "lword qword ulint ulonglong"),
         ("int", 64, "lint longlong"),
-        ("float", 32, "single"),
-        ("float", 64, "double lreal"),
+        ("float", 32, "single singleprecision singlefloat real4 float4"),
+        ("float", 64, "double doubleprecision doublefloat lreal real8 float8"),
     )
     for name in names.split()
 }

@@ -117,9 +117,12 @@ def _objection(tree: dict[str, object]) -> str | None:
 
 
 def _remark_on_overlaps(entries: list[Entry], report: Report) -> None:
-    ordered = sorted(entries, key=lambda entry: (entry.location.table, entry.location.address))
+    ordered = sorted(
+        entries, key=lambda entry: (entry.location.table, entry.location.address, entry.location.bits or ())
+    )
     for before, after in pairwise(ordered):
         first, second = before.location, after.location
         touching = first.table == second.table and second.address < first.address + first.count
-        if touching and not (first.bits or second.bits):
+        same_bits = first.bits and (first.address, first.bits) == (second.address, second.bits)
+        if touching and (same_bits or not (first.bits or second.bits)):
             report.remarks.append((after.place, f"warning: it shares a register with {before.place}"))

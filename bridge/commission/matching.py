@@ -1,6 +1,7 @@
 """Which row of a revised list is which point of the existing model."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -49,14 +50,31 @@ def _title(known: Known) -> Hashable:
     return name_for(known.title).lower()
 
 
+def _stem(known: Known) -> Hashable:
+    """Without the address that a repeated name was given."""
+    name = re.sub(rf"_{meaning(known.binding, 'address')}(_\w+)?$", "", name_for(known.title).lower())
+    return name, register_of(known.binding)
+
+
+def _widened(known: Known) -> Hashable:
+    return (unit := meaning(known.point, "unit")) and (register_of(known.binding), unit)
+
+
+def _described(known: Known) -> Hashable:
+    return (text := meaning(known.point, "description")) and (text, meaning(known.point, "unit"))
+
+
 def _quantity(known: Known) -> Hashable:
     return register_of(known.binding), meaning(known.binding, "format"), meaning(known.point, "unit")
 
 
 _ALIKE: tuple[Callable[[Known], Hashable], ...] = (
     lambda known: (_title(known), register_of(known.binding)),
+    _stem,
     _title,  # Moved.
-    _quantity,  # Renamed. In another format or unit, it is another point that has taken over the register.
+    _described,  # Renamed, and perhaps moved.
+    _quantity,  # Renamed. In another unit, it is another point that has taken over the register.
+    _widened,  # Renamed, and in another format.
 )
 
 
@@ -65,6 +83,7 @@ def match(entries: list[Entry], known: Mapping[str, Known]) -> dict[Entry, str]:
     found: dict[Entry, str] = {}
     rows = {entry: Known(entry.title, entry.point, entry.binding) for entry in entries}
     points = dict(known)
+    uses = [Counter(map(_described, each.values())) for each in (rows, points)]
     for likeness in _ALIKE:
         groups: dict[Hashable, tuple[list[Entry], list[str]]] = defaultdict(lambda: ([], []))
         for entry, row in rows.items():
@@ -72,6 +91,8 @@ def match(entries: list[Entry], known: Mapping[str, Known]) -> dict[Entry, str]:
         for name, point in points.items():
             groups[likeness(point)][1].append(name)
         for key, (alike, names) in groups.items():
+            if likeness is _described and any(count[key] > 1 for count in uses):
+                continue  # A remark that many rows share tells nothing, though one of them be left.
             if key and (len(alike) == len(names) == 1 or likeness is _ALIKE[0]):
                 for entry, name in zip(alike, names, strict=False):
                     found[entry] = name

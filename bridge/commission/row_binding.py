@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from bridge.commission.cell_words import BIT_TABLES, Functions, functions_in, says_nothing, yes_or_no
+from bridge.commission.cell_words import BIT_TABLES, Functions, functions_in, says_nothing, signed_in, yes_or_no
 from bridge.commission.choices import Choices, OpenQuestionError, UnusableRowError
 from bridge.commission.conventions import Conventions
 from bridge.commission.data_types import BIG, SWAPPED, DataType, Orders, data_type_in, orders_in
 from bridge.commission.listing import Block
 from bridge.commission.numerals import MODICON_TABLES, Address, address_in, number_in
 from bridge.commission.sheets import Row, folded
+from bridge.commission.spare_columns import MODICON, modicon_parts
 from bridge.schema.problems import quoted
 
 
@@ -84,14 +85,15 @@ def listed_address(reading: RowReading) -> Address:
     if address is None:
         shown = quoted(" ".join(filter(None, reading.row.cells)))
         raise UnusableRowError(f"{quoted(text)} is not an address" if text else f"it has no address: {shown}")
-    return address if rules.dotted_bits or "bit" in folded(text) else address._replace(bit=None)
+    if (last := address_in(reading.cell("end"), rules.hexadecimal, rules.mark or ".")) and not address.spans:
+        address = address._replace(spans=last.number - address.number + 1) if last.number >= address.number else address
+    kind = data_type_in(reading.cell("type"))
+    is_bit = address.number in rules.split_registers or (rules.split_registers and kind and kind.kind == "bool")
+    return address if is_bit or "bit" in folded(text) else address._replace(bit=None)
 
 
 def locate(reading: RowReading, listed: Address) -> Location:
-    text = reading.cell("type")
-    kind = data_type_in(text) if text else None
-    if text and not kind:
-        raise UnusableRowError(f"the type {quoted(text)} is not known; write it as uint16, int32, float32 or the like")
+    text, kind = reading.cell("type"), _data_type(reading)
     bits = _bits(reading, listed)
     said = _functions(reading, "table")
     table, address = _place(reading, listed, said.tables, None if kind is None else kind.kind == "bool" and not bits)
@@ -117,8 +119,24 @@ def locate(reading: RowReading, listed: Address) -> Location:
     return Location(table, address, kind.kind, count, bits, *_orders(reading, kind, count), writes)
 
 
+def _data_type(reading: RowReading) -> DataType | None:
+    text, sign = reading.cell("type"), reading.cell("signed")
+    kind, signed = data_type_in(text) if text else None, signed_in(sign)
+    if sign and signed is None:
+        raise UnusableRowError(f"{quoted(sign)} says neither signed nor unsigned")
+    if signed is not None and (size := re.fullmatch(r"(?:(16|32|64)(?:[ -]?bits?)?)?", folded(text))):
+        kind = DataType("int", int(size[1]) if size[1] else None if reading.cell("length") else 16)
+    if text and not kind:
+        raise UnusableRowError(f"the type {quoted(text)} is not known; write it as uint16, int32, float32 or the like")
+    if kind and signed is not None and kind.kind in ("int", "uint"):
+        return kind._replace(kind="int" if signed else "uint")
+    return kind
+
+
 def _functions(reading: RowReading, role: str) -> Functions:
     text = reading.cell(role)
+    if role == "table" and text and reading.rules.tables_by_prefix:
+        return Functions((MODICON_TABLES[text],))
     found = functions_in(text) if text else Functions(())
     if found is None:
         raise UnusableRowError(f"{quoted(text)} is neither a table nor a function code")
@@ -146,6 +164,8 @@ def _place(reading: RowReading, listed: Address, tables: tuple[str, ...], is_bit
     address = number - (base != "0" or bool(listed.table and number and reading.choices.address_base != "0"))
     if not 0 <= address <= 65535:
         raise UnusableRowError(f"the address {text} is outside 0 to 65535")
+    if not prefixed and (again := modicon_parts(reading.cell(MODICON))):
+        prefixed = again[0]
     if prefixed and tables and prefixed not in tables:
         raise UnusableRowError(f"its address {text} is in the {prefixed} table, but it says {tables[0]}")
     if prefixed:
@@ -172,10 +192,12 @@ def _length(reading: RowReading) -> int | None:
     length = reading.number("length", re.sub(r"(?i) ?(reg\w*|words?|bytes?)$", "", text))
     if length is not None and (length.denominator != 1 or length < 1):
         raise UnusableRowError(f"its length, {quoted(text)}, is not a whole number from 1 up")
-    return None if length is None else int(length)
+    return None if length is None else (int(length) + 15) // 16 if reading.rules.lengths_in_bits else int(length)
 
 
 def _in_bytes(reading: RowReading) -> bool | None:
+    if reading.rules.lengths_in_bits:
+        return False
     word = folded(reading.cell("length"))
     return "byte" in word if re.search("byte|reg|word", word) else reading.rules.lengths_in_bytes
 
@@ -189,6 +211,8 @@ def _count(reading: RowReading, kind: DataType, listed: Address, bits: tuple[int
     stated = listed.spans or (length and ((length + 1) // 2 if in_bytes else length))
     if kind.kind == "bool":
         return 2 if bits and bits[1] > 15 else 1
+    if not kind.bits and not stated and kind.kind != "float":
+        reading.notes.append(f"warning: the type {quoted(reading.cell('type'))} gives no size, and is taken as 16 bits")
     count = (kind.bits + 8) // 16 if kind.bits else stated or usual
     if (stated and stated != count) or count not in ((2, 4) if kind.kind == "float" else (1, 2, 3, 4)):
         what = quoted(reading.cell("type")) if reading.cell("type") else "a value without a type"
@@ -225,7 +249,9 @@ def _orders(reading: RowReading, kind: DataType, count: int) -> tuple[str, str]:
         reading.ask("--word-order big|little", f"its value takes {count} registers, and the high word may be either")
     if many and said.words and choices.word_order not in (None, said.words):
         reading.notes.append(f"warning: where the list says that the word order is {said.words}, the list is followed")
-    if said.bytes == "open" and not choices.byte_order:
+    if said.bytes == "open" and not choices.byte_order and choices.word_order == "little":
+        reading.notes.append('warning: "little-endian" is taken to swap the words alone; else give --byte-order little')
+    elif said.bytes == "open" and not choices.byte_order:
         reading.ask("--byte-order big|little", '"little-endian" may swap the words alone (big), or every byte (little)')
     words = (said.words or choices.word_order or "big") if many else "big"
     return words, "little" if said.bytes == "little" else choices.byte_order or "big"

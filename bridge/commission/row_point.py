@@ -6,17 +6,18 @@ from fractions import Fraction
 from math import log10
 from typing import Any
 
-from bridge.commission.cell_words import UnitCell, access_in, is_reserved, range_in, states_in, unit_in, yes_or_no
+from bridge.commission.cell_words import access_in, is_reserved, range_in, states_in, yes_or_no
 from bridge.commission.choices import OpenQuestionError, Place, UnusableRowError
 from bridge.commission.numerals import number_in, written
 from bridge.commission.row_binding import Location, RowReading, listed_address, locate
+from bridge.commission.row_scale import has_other_formula, scale_of, scale_register_named, unit_of
 from bridge.commission.sheets import folded
 from bridge.schema.problems import quoted
 
-SCALE_FLAG = "--scale multiply|divide"
 _LONGEST_TEXT = 1000
 _COMMENT = re.compile(r"//|#(?! of |[A-Z/0]+[!?]$|N/A$|formula |$)")
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|gesamt)s?:?")
+_NO_QUESTION = re.compile(r"(?!.*(writ|r/w|rw)).*(acc[eè]s|zugriff|permission|attribute|mode|type).*")
 _ONE = Fraction(1)
 
 
@@ -46,8 +47,9 @@ def entry_from(reading: RowReading) -> Entry:
     if block.sheet.separator and 0 < len(block.header.cells) < len(row.cells) and not _harmless_excess(reading):
         raise UnusableRowError(f"it has more cells than the header; quote those that hold {block.sheet.separator!r}")
     location = locate(reading, listed)
-    if (formula := reading.cell("formula")) not in ("", "x"):
-        raise UnusableRowError(f"its formula, {quoted(formula)}, cannot be imported; give a scale and an offset")
+    if has_other_formula(reading):
+        formula = quoted(reading.cell("formula"))
+        raise UnusableRowError(f"its formula, {formula}, cannot be imported; give a scale and an offset")
     entry = Entry(block.place(row), title, location, {}, location.keys())
     asides = _meaning(reading, entry)
     if _writable(reading, entry):
@@ -84,8 +86,9 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
         point["type"] = "string"
         return []
     is_bool = location.kind == "bool" or (location.bits is not None and location.bits[0] == location.bits[1])
-    unit = unit_in(reading.cell("unit"), reading.rules.mark)
-    scale, offset = (_ONE, 0) if is_bool else (_scale(reading, entry, unit), reading.number("offset") or 0)
+    unit, entry.scaled_by = unit_of(reading, entry.title), "" if is_bool else scale_register_named(reading)
+    scale = _ONE if is_bool or entry.scaled_by else scale_of(reading, unit, location.kind == "float")
+    offset = 0 if is_bool else reading.number("offset") or 0
     plain = scale == 1 and not offset and location.kind != "float" and not entry.scaled_by
     source, states = _states(reading, is_bool, bool(unit.unit)) if plain else ("", {})
     if is_bool or states:
@@ -108,45 +111,6 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
         entry.binding["invalid"] = [written(marker) for marker in markers if marker is not None]
     said = [role for role in ("states", "unit") if role != source and (role == "states" or unit.prose)]
     return [reading.cell(role) for role in said]
-
-
-def _scale(reading: RowReading, entry: Entry, unit: UnitCell) -> Fraction:
-    text, way = reading.cell("scale"), reading.rules.scale
-    found = re.fullmatch(r"(?:([/÷])|[x×*]|(1/)|(10\^))? ?([-+\d.,][^x×]*?|0x\w+) ?[x×]?", folded(text))
-    if text and not found:
-        entry.scaled_by = text
-        return _ONE
-    factor = unit.factor
-    if found:
-        factor = reading.number("scale", text if found[4] == folded(text) else found[4])
-        way = "divide" if found[1] else "exponent" if found[3] else way
-        factor = 1 / factor if factor and found[2] else factor
-        factor = unit.factor if factor == 1 and unit.factor else factor
-    stated = [] if factor is None else [_directed(reading, factor, way, text or reading.cell("unit"), unit.step)]
-    if (decimals := reading.number("decimals")) is not None and entry.location.kind != "float":
-        stated.append(_directed(reading, -decimals, "exponent", reading.cell("decimals"), None))
-    scales = {*stated, unit.step or _ONE} - {_ONE}
-    if len(scales) > 1 and not reading.questions:
-        raise UnusableRowError(f"its cells give two scales, {' and '.join(map(written, sorted(scales)))}")
-    return scales.pop() if scales else _ONE
-
-
-def _directed(reading: RowReading, factor: Fraction, way: str | None, text: str, step: Fraction | None) -> Fraction:
-    if way == "exponent":
-        if factor.denominator != 1 or abs(factor) > 18:
-            raise UnusableRowError(f"{quoted(text)} is not a power of ten from -18 to 18")
-        return Fraction(10) ** int(factor)
-    if way is None and reading.rules.exponents_likely:
-        reading.ask(f"{SCALE_FLAG}|exponent", "the scales include 0, so they may be powers of ten")
-        return _ONE
-    if not Fraction(1, 10**18) <= abs(factor) <= 10**18:
-        raise UnusableRowError(f"its scale is {quoted(text)}; if that is a power of ten, give --scale exponent")
-    if way is None and step in (factor, 1 / factor):
-        return step or _ONE
-    if way is None and abs(factor) != 1:
-        both = f"{float(500 * factor):g} if that multiplies, and {float(500 / factor):g} if it divides"
-        reading.ask(SCALE_FLAG, f"its scale is {quoted(text)}: a register that holds 500 means {both}")
-    return 1 / factor if way == "divide" else factor
 
 
 def _states(reading: RowReading, is_bool: bool, has_unit: bool) -> tuple[str, dict[int, str]]:
@@ -194,6 +158,9 @@ def _writable(reading: RowReading, entry: Entry) -> bool:
         # Here a dash is a no, and outweighs the function codes.
         if text := reading.block.cell(reading.row, role):
             answer = yes_or_no(text) if reading.cell(role) else role == "read-only"
+            # Under a title such as Access level, a 1 or an x does not say what is allowed.
+            if answer and role == "access" and _NO_QUESTION.fullmatch(folded(reading.block.title(role))):
+                answer = None
             if not (said := access_in(text) if answer is None else meanings[answer]):
                 reading.remarks.append(f"the access {quoted(text)} is not known, so it is read-only")
             access = said or "read"

@@ -80,5 +80,6 @@ def folded(text: str) -> str:
     """For comparing words: one letter case, one width, one kind of dash and of space."""
     if text.isascii():
         return " ".join(text.lower().split())
-    text = unicodedata.normalize("NFKC", text).lower()
+    # NFKC alone would make a hundred and two of 10².
+    text = unicodedata.normalize("NFKC", re.sub("(?<=[0-9])(?=[⁺⁻⁰¹²³⁴-⁹])", "^", text)).lower()
     return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).split())

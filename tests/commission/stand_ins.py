@@ -1,9 +1,24 @@
-"""A device of no known model, and a cable in memory that minds speed and parity."""
+"""The five devices, one of no known model, and a cable in memory that minds speed and parity."""
 
 import asyncio
 import struct
 
+from bridge.sim.como import Como
 from bridge.sim.framing import LostFraming
+from bridge.sim.hwm import HwmReceiver
+from bridge.sim.ild import Ild
+from bridge.sim.isobase import IsoBase
+from bridge.sim.lkc1500 import Lkc1500
+from bridge.sim.radio import Transmitter
+
+FIVE = {1: "delphian-como", 2: "isobase", 3: "hwm-receiver", 5: "deeter-ild", 6: "deeter-lkc1500"}
+
+
+def five_devices():
+    receiver = HwmReceiver(3)
+    receiver.install(2, Transmitter(51234, "pulse", 100))
+    receiver.transmit(2)
+    return [Como(1), IsoBase(2, hubs=3), receiver, Ild(5, sensors=20), Lkc1500(6)]
 
 
 class Meter:

@@ -134,3 +134,23 @@ def test_a_file_that_is_not_understood_is_left_as_it_is(revise, tmp_path, name):
     (tmp_path / name).write_text("version: [2")
     done = revise(FIRST + "3,Power,W,1,R\n")
     assert done.status == 2 and name in done.said and (tmp_path / name).read_text() == "version: [2"
+
+
+def test_the_second_of_two_rows_with_one_name_keeps_its_identity_when_the_first_goes(revise, tmp_path):
+    revise(FIRST + "7,Voltage,V,0.1,R\n")
+    (tmp_path / "meter.import.json").unlink()
+    done = revise("7,Voltage,V,0.1,R\n")
+    assert (done.wire["Voltage"]["address"], done.wire["Voltage_7"]["address"]) == (0, 7)
+
+
+@pytest.mark.parametrize("row", ["0,Total,kWh,>L,Other words", "9,Total,kWh,>H,Since it was made"])
+def test_a_renamed_row_is_known_in_a_wider_format_or_by_its_description(tmp_path, model, row):
+    for line in ("0,Energy,kWh,>H,Since it was made", row):
+        done = imported(tmp_path, f"Address,Name,Unit,Type,Description\n{line}", "--address-base", "0", "--out", model)
+    assert instances(done) == {"Energy": 1}
+
+
+def test_a_remark_that_rows_share_does_not_hand_one_rows_identity_to_another(tmp_path, model):
+    for rows in ("0,A,Optional\n1,B,Optional", "0,A,Optional\n2,C,Optional"):
+        done = imported(tmp_path, f"Address,Name,Notes\n{rows}", "--out", model)
+    assert instances(done) == {"A": 1, "C": 3}
