@@ -141,6 +141,15 @@ class Adapter:
         """For what is not polled."""
         self.core.store.publish([(point, *judged) for point, judged in results if point], self.core.clock.now())
 
+    def forget(self) -> None:
+        """The device is other than it was taken for, so every point has to be bound afresh."""
+        self.image = Image(self.core.store, self.core.alarms)
+
+    def replan(self) -> None:
+        """For wants that change outside a greeting."""
+        if self._bus:
+            self._bus.replan(self)
+
     def reread(self, sources: Iterable[Source] | None = None) -> None:
         if self._bus:
             self._bus.reread(self, sources)

@@ -1,5 +1,6 @@
 """What the two Deeter controllers have in common: three protocols, three outputs and their latches."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar
 
@@ -7,10 +8,10 @@ from loguru import logger
 
 from bridge.core.device import Command, Point
 from bridge.core.reading import Quality, Value
+from bridge.core.refusal import Reason, Refusal
 from bridge.core.writes import Row
-from bridge.devices.adapter import Resemblance, Setup
+from bridge.devices.adapter import Resemblance, Setup, read_if_there
 from bridge.devices.confirming import sent_once
-from bridge.devices.image import Image
 from bridge.devices.judged import Judged
 from bridge.devices.leak_reports import ALL_OUTPUTS, Status, output, version
 from bridge.devices.modbus import ModbusAdapter
@@ -22,13 +23,15 @@ VERSION, RESET, TEST = Letter("N"), Letter("R"), Letter("T")
 ILLEGAL_VALUE = 3
 
 
-class Deeter(ModbusAdapter):
+class Deeter(ModbusAdapter, ABC):
     name_in_version: ClassVar[str]
     registers: ClassVar[Span]
     """The input registers from the status on. One request reads them, so they describe one moment."""
     report: ClassVar[Letter]
     latches: ClassVar[Span]
     """The last holding register."""
+    witness: ClassVar[Span]
+    """What tells the two controllers apart on Modbus."""
     places: ClassVar[dict[str, str]] = {
         "Monitoring": "input 1, bit 0",
         "Firmware": str(FIRMWARE),
@@ -38,9 +41,15 @@ class Deeter(ModbusAdapter):
         self.on_modbus = setup.protocol != "deeterleak"
         self.live: Source = self.registers if self.on_modbus else self.report
         self.settings = Span(Table.HOLDING, 0, self.latches.end)
+        self._witness: Source = self.witness if self.on_modbus else VERSION
         self._impostor = False
         self._monitoring = True
         super().__init__(setup)
+
+    @staticmethod
+    @abstractmethod
+    def vouches(data: bytes | None) -> bool:
+        """Whether the `witness` registers, or with None their refusal, can be this controller's."""
 
     def bind(self) -> None:
         super().bind()
@@ -65,7 +74,7 @@ class Deeter(ModbusAdapter):
     @staticmethod
     def _output_or_menu(point: Point, status: Status) -> Judged:
         if point.member is None:
-            return status.monitoring, Quality.GOOD
+            return status.said(status.monitoring)
         return output(status.active if point.spec.name == "Active" else status.latched, point.member.number)
 
     def _firmware(self, data: bytes) -> Judged:
@@ -77,26 +86,49 @@ class Deeter(ModbusAdapter):
             self.reread([self.settings])
 
     async def meet(self, turn: Turn) -> None:
+        said = await read_if_there(turn, self._witness)
+        if not self._is_genuine(said):
+            logger.warning("{} does not answer as a {} does: check its model", self.name, self.device.model.name)
+            # Its settings would read as good numbers, and writing one would change another setting.
+            self._impostor = True
+            self.forget()
+            self.image.watch(Want(self._witness), self._notice_witness)
+            self.publish((point, (None, Quality.MISCONFIGURED)) for point in self.own_points())
+            return
+        if self._impostor:
+            self._accept()
         if self.on_modbus:
             # Settings are polled last of all, and the sensors cannot be judged without their count.
             await self.look_ahead(turn, self.settings, FIRMWARE)
-            return
-        said = await turn.read(VERSION)
-        impostor = said.split()[0].decode() != self.name_in_version
-        if impostor != self._impostor:
-            self._impostor, self.image = impostor, Image(self.core.store, self.core.alarms)
-            if impostor:
-                logger.warning("{} says that it is {!r}: check its model", self.name, said.decode())
-                points = self.own_points()
-                self.image.derive(points, [Want(VERSION)], lambda _: [(None, Quality.MISCONFIGURED)] * len(points))
-            else:
-                self.bind()
-        self.image.seen(VERSION, said, self.core.clock.now())
+        elif said:
+            self.image.seen(VERSION, said, self.core.clock.now())
+
+    def _is_genuine(self, said: bytes | None) -> bool:
+        return self.vouches(said) if self.on_modbus else (said or b"").startswith(f"{self.name_in_version} ".encode())
+
+    def _notice_witness(self, data: bytes) -> None:
+        if self._is_genuine(data):
+            self._accept()
+            self.replan()
+
+    def _accept(self) -> None:
+        self._impostor = False
+        self.forget()
+        self.bind()
+
+    def _refuse_impostor(self) -> None:
+        if self._impostor:
+            raise Refusal(Reason.DEVICE_REFUSED, f"{self.name} is not a {self.device.model.name}; nothing was sent")
+
+    async def write(self, point: Point, value: Value, deadline: float) -> None:
+        self._refuse_impostor()
+        await super().write(point, value, deadline)
 
     async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
         if command.spec.name == "ReadTestReport":
             async with self.turn(deadline) as turn:
                 return [{"Report": "T" + (await turn.read(TEST)).decode()}]
+        self._refuse_impostor()
         if command.spec.name not in ("ResetLatches", "ResetLatch"):
             return await super().call(command, arguments, deadline)
         outputs = 1 << command.member.number - 1 if command.member else ALL_OUTPUTS
@@ -106,9 +138,9 @@ class Deeter(ModbusAdapter):
             async def check() -> str | None:
                 status = self.status_in(await self.look(turn, self.live))
                 latched = status.latched or 0
-                # The status shows no latch during a leak or a fault, so then it cannot settle a lost reply.
-                if doubt and self.on_modbus:
-                    latched |= int.from_bytes(await turn.read(self.latches))
+                # The status may lag behind the latches. It shows none in a leak or a fault, to settle a lost reply by.
+                if self.on_modbus and (doubt or latched & outputs):
+                    latched = int.from_bytes(await turn.read(self.latches))
                 elif doubt and (status.leak or status.fault):
                     return "its report does not show the latches just now"
                 return "it is still latched" if latched & outputs else None

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 from bridge.core.device import Point
-from bridge.core.reading import Quality, Value
+from bridge.core.reading import Value
 from bridge.core.refusal import Reason, Refusal
 from bridge.devices.adapter import Resemblance
 from bridge.devices.deeter import Deeter
@@ -22,6 +22,7 @@ class LeakDetector(Deeter):
     registers = Span(Table.INPUT, 1, 15)
     report = Letter("L", 14)
     latches = Span(Table.HOLDING, 7)
+    witness = registers
     places: ClassVar[dict[str, str]] = {
         **Deeter.places,
         "Leak": "input 1, bit 4; input 3",
@@ -41,7 +42,7 @@ class LeakDetector(Deeter):
         sensors = {point: point.member.number for point in self.own_points() if point.member and _is_sensor(point)}
 
         def each_sensor(data: bytes, count: bytes = bytes([SENSORS])) -> Iterable[Judged]:
-            chain, expected = self._chain(data), int.from_bytes(count)
+            chain, expected = self._chain(data), int.from_bytes(count) or SENSORS
             return [chain.sensor(number, expected) for number in sensors.values()]
 
         wants = [live, Want(SENSOR_COUNT, Pace.SETTING)] if self.on_modbus else [live]
@@ -49,6 +50,10 @@ class LeakDetector(Deeter):
         super().bind()
         if self.on_modbus and self.image.wanted(SENSOR_COUNT):
             self.image.watch(Want(self.live), self._notice_count)
+
+    @staticmethod
+    def vouches(data: bytes | None) -> bool:
+        return data is not None  # An LKC-1500 has only three input registers.
 
     def _chain(self, data: bytes) -> Chain:
         return Chain.from_registers(data) if self.on_modbus else Chain.from_report(data)
@@ -58,13 +63,13 @@ class LeakDetector(Deeter):
         results = {
             "Leak": chain.summary(chain.any_leak),
             "LeakCount": chain.summary(chain.leaks),
-            "SensorsDetected": (chain.detected, Quality.GOOD),
+            "SensorsDetected": chain.sensors_detected(),
         }
         return [results[point.path] for point in points]
 
     @staticmethod
     def _fault(point: Point, status: Status) -> Judged:
-        return status.said(status.chain_fault if point.path == "SensorFault" else status.over_current)
+        return status.sensed(status.chain_fault if point.path == "SensorFault" else status.over_current)
 
     def _notice_count(self, data: bytes) -> None:
         # The fault bits and the sensors detected. When they change, the count may have been changed at the panel.

@@ -6,7 +6,7 @@ from typing import ClassVar
 from bridge.core.reading import Quality
 from bridge.devices.deeter import Deeter
 from bridge.devices.judged import Judged
-from bridge.devices.leak_reports import Cable
+from bridge.devices.leak_reports import ALL_OUTPUTS, Cable
 from bridge.field import Letter, Pace, Span, Table, Want
 
 
@@ -15,12 +15,18 @@ class CableDetector(Deeter):
     registers = Span(Table.INPUT, 1, 2)
     report = Letter("L", 6)
     latches = Span(Table.HOLDING, 4)
+    witness = latches
     places: ClassVar[dict[str, str]] = {
         **Deeter.places,
         "Leak": "input 1, bit 4",
         "CableFault": "input 1, bit 8",
         "LeakPosition": "input 2, × 0.1",
     }
+
+    @staticmethod
+    def vouches(data: bytes | None) -> bool:
+        # An Intelligent Leak Detector answers all that this one does, but has a range here, of 0101h at least.
+        return data is None or int.from_bytes(data) <= ALL_OUTPUTS
 
     def bind(self) -> None:
         points = self.present(["Leak", "LeakPosition"])
@@ -30,7 +36,7 @@ class CableDetector(Deeter):
             return [cable.leak() if point.path == "Leak" else cable.position() for point in points]
 
         self.image.derive(points, [Want(self.live, Pace.ALARM)], judge)
-        self.follow_status(self.present(["CableFault"]), lambda _, status: status.said(status.fault))
+        self.follow_status(self.present(["CableFault"]), lambda _, status: status.sensed(status.fault))
         if not self.on_modbus:
             length = self.device.points.get("CableLength")
             self.image.show(length, Want(self.live), lambda data: (int.from_bytes(data[2:4]), Quality.GOOD))

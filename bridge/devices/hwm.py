@@ -71,12 +71,13 @@ class Receiver(ModbusAdapter):
         else:
             await read_if_there(turn, layout.span(1))
             firmware = Firmware()
-            # Naming the map is the way out for a receiver that meets unknown addresses with silence.
+            # With the map named, the receiver can be polled even if it will not tell its firmware.
             with suppress(NoAnswer):
                 firmware = await firmware_of(turn)
         if (layout, firmware.slots) != (self._map, self._slots):
             self._map, self._slots = layout, firmware.slots
-            self.rebind()
+            self.forget()
+            self.bind()
         self._met = True
         beyond = [number for number in self._channels if number > self._slots]
         if beyond:

@@ -25,6 +25,8 @@ CLOCK = Span(Table.HOLDING, 0x0000, 7)
 HUB_TABLE = Span(Table.HOLDING, 0x0100, 2 * HUBS)
 STATES = Span(Table.HOLDING, 0x0600, INPUTS)
 EVENT_COUNTS = Span(Table.HOLDING, 0x0700, INPUTS)
+MEASURED = (0x0480, 0x0500, 0x0580, 0x0600, 0x0C00, 0x0C80, 0x0D00)
+"""The blocks that a hub fills."""
 FIRST_OF_V4 = Span(Table.HOLDING, 0x0C00)
 NOT_INSTALLED, HUB_OK, HUB_ERROR = 0, 1, 2
 SUMMARIES = {"Warning": 1, "Alarm": 2}
@@ -52,10 +54,14 @@ class IsoBase(ModbusAdapter):
         self._per_hub: int = options["inputs_per_hub"]
         self._before_v4 = False
         self._of_v4: list[Point] = []
+        self._hubs_out: set[int] = set()
         super().__init__(setup)
 
     def bind(self) -> None:
         self._of_v4 = []
+        if any(point.member or point.path in SUMMARIES for point in self.device.points.values()):
+            # First, so that it hears of a hub's return before any input is judged by it.
+            self.image.watch(Want(HUB_TABLE), self._notice_hubs)
         super().bind()
         self.image.show(self.device.points.get("Clock"), Want(CLOCK, Pace.SETTING), self._clock)
         summaries = self.present(SUMMARIES)
@@ -81,6 +87,12 @@ class IsoBase(ModbusAdapter):
         wants = [Want(placement.span, self.pace(point, placement)), _hub_state(hub)]
         self.image.derive([point], wants, _on_hub(codec.decode, (HUB_OK,) if is_input else (HUB_OK, HUB_ERROR)))
 
+    def _notice_hubs(self, table: bytes) -> None:
+        states = struct.unpack(f">{2 * HUBS}H", table)[1::2]
+        were_out, self._hubs_out = self._hubs_out, {hub for hub, state in enumerate(states) if state != HUB_OK}
+        for hub in were_out - self._hubs_out:  # What was read while it was out is not a measurement.
+            self.doubt(*(Span(Table.HOLDING, block + hub * self._per_hub, self._per_hub) for block in MEASURED))
+
     def _clock(self, record: bytes) -> Judged:
         time = clock_time(record, self._zone)
         return time, Quality.GOOD if time else Quality.NO_DATA
@@ -91,7 +103,8 @@ class IsoBase(ModbusAdapter):
             before_v4 = await read_if_there(turn, FIRST_OF_V4) is None
             if before_v4 != self._before_v4:
                 self._before_v4 = before_v4
-                self.rebind()
+                self.forget()
+                self.bind()
             if before_v4:
                 logger.warning("{} has firmware from before V4.0, and so none of the points of trms", self.name)
                 self.publish((point, (None, Quality.MISCONFIGURED)) for point in self._of_v4)

@@ -1,7 +1,7 @@
 """What the two Deeter controllers report, in one form whichever protocol carried it. Pure."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bridge.core.reading import Quality, Value
 from bridge.devices.judged import Judged
@@ -9,6 +9,8 @@ from bridge.devices.judged import Judged
 ALL_OUTPUTS = 0b111
 LISTED_LEAKS = 12
 SENSORS = 80
+LONGEST_CABLE = 1500
+UNUSED_STATUS_BITS = 0xFC00
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,6 +31,8 @@ class Status:
 
     @classmethod
     def from_register(cls, word: int) -> "Status":
+        if word & UNUSED_STATUS_BITS:
+            return cls(leak=bool(word & 0x010), understood=False)
         return cls(
             monitoring=bool(word & 0x001),
             active=word >> 1 & ALL_OUTPUTS,
@@ -50,6 +54,10 @@ class Status:
 
     def said(self, value: Value) -> Judged:
         return (value, Quality.GOOD) if self.understood else (None, Quality.STALE)
+
+    def sensed(self, value: Value) -> Judged:
+        """What the controller finds by looking, which it does not in a menu."""
+        return self.said(value) if self.monitoring else (None, Quality.STALE)
 
 
 def output(bits: int | None, number: int) -> Judged:
@@ -93,17 +101,32 @@ class Chain:
     def any_leak(self) -> bool:
         return bool(self.status.leak or self.leaks or self.wet)
 
+    @property
+    def possible(self) -> bool:
+        """Whether a leak detector can have said this."""
+        return max(self.detected, self.leaks, *self.wet) <= SENSORS
+
     def summary(self, value: Value) -> Judged:
         """A value that speaks for the whole chain."""
+        if not self.possible:
+            return None, Quality.MISCONFIGURED
         if not self.status.monitoring:
             return None, Quality.STALE
-        return (None, Quality.SENSOR_FAULT) if self.status.fault and not self.any_leak else (value, Quality.GOOD)
+        # It expects one sensor at least, so a chain without any is at fault even before the status says so.
+        blind = self.status.fault or not self.detected
+        return (None, Quality.SENSOR_FAULT) if blind and not self.any_leak else (value, Quality.GOOD)
+
+    def sensors_detected(self) -> Judged:
+        return self.status.sensed(self.detected) if self.possible else (None, Quality.MISCONFIGURED)
 
     def sensor(self, number: int, count: int = SENSORS) -> Judged:
         """`count` is the number of sensors that the controller is set to, where the protocol tells."""
         status = self.status
-        # Without a fault the two numbers agree, and the one from this report is the newer.
-        if number > (count if status.fault or not status.monitoring else self.detected) and number not in self.wet:
+        if not self.possible:
+            return None, Quality.MISCONFIGURED
+        # Without a fault the two numbers agree, unless one of them has just changed.
+        fitted = count if status.fault or not status.monitoring else min(count, self.detected)
+        if number > fitted and number not in self.wet:
             return None, Quality.NO_DATA
         if not status.monitoring:
             return None, Quality.STALE
@@ -131,18 +154,21 @@ class Cable:
     @classmethod
     def from_report(cls, data: bytes) -> "Cable":
         """The numbers of an `L` report."""
-        return cls(Status.from_code(data[1]), int.from_bytes(data[4:6]))
+        status, decimetres = Status.from_code(data[1]), int.from_bytes(data[4:6])
+        # This report has a position only in a leak, so either of the two can tell of one.
+        return cls(replace(status, leak=True) if decimetres else status, decimetres)
 
     def leak(self) -> Judged:
         return self._measured(self.status.leak)
 
     def position(self) -> Judged:
-        return self._measured(self.decimetres / 10 if self.status.leak else 0.0)
+        metres = self.decimetres / 10 if self.status.leak else 0.0
+        return self._measured(metres, Quality.GOOD if metres <= LONGEST_CABLE else Quality.OVER_RANGE)
 
-    def _measured(self, value: Value) -> Judged:
+    def _measured(self, value: Value, quality: Quality = Quality.GOOD) -> Judged:
         if not self.status.monitoring:
             return None, Quality.STALE
-        return (None, Quality.SENSOR_FAULT) if self.status.fault else (value, Quality.GOOD)
+        return (None, Quality.SENSOR_FAULT) if self.status.fault else (value, quality)
 
 
 def version(number: int) -> str:

@@ -12,7 +12,6 @@ from bridge.core.writes import Row
 from bridge.devices.adapter import Adapter, OptionMistake, Setup, read_if_there
 from bridge.devices.codec import Codec, DoesNotFit, printable
 from bridge.devices.confirming import Check, not_confirmed
-from bridge.devices.image import Image
 from bridge.devices.placement import Placement, key_of, limits_of, placement_of
 from bridge.field import BusError, Corrupt, NoAnswer, Pace, Refused, Source, Span, Table, Turn, Want
 from bridge.schema.binding import ModbusBinding, Step, usable_scale
@@ -33,11 +32,6 @@ class ModbusAdapter(Adapter):
         for point in self.own_points():
             if placement := self.placement(point):
                 self.follow(point, placement)
-
-    def rebind(self) -> None:
-        """The device has turned out to be other than it was taken for. Nothing read before counts."""
-        self.image = Image(self.core.store, self.core.alarms)
-        self.bind()
 
     def placement(self, point: Point) -> Placement | None:
         binding = self.binding.points.get(key_of(point))

@@ -316,12 +316,6 @@ async def test_the_test_report_is_passed_on_for_diagnosis(model, text):
         assert await it.call("ReadTestReport") == [{"Report": text}]
 
 
-@virtual
-async def test_the_other_controller_on_a_deeterleak_line_is_misconfigured():
-    async with bench("deeter-ild", Lkc1500(5), protocol="deeterleak") as it:
-        assert (it.qualities(), it["Link.Online"]) == ({"misconfigured"}, True)
-
-
 def test_what_deeterleak_cannot_supply_does_not_exist():
     ild, lkc = (site_with(model, protocol="deeterleak").devices["it"] for model in LATCHES)
     assert not {"Monitoring", "SensorCount", "Outputs.1.Trigger", "Outputs.1.ResetLatch"} & {*ild.points, *ild.commands}

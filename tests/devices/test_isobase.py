@@ -82,6 +82,28 @@ async def test_inputs_follow_the_state_of_their_hub():
 
 
 @virtual
+async def test_what_was_read_while_a_hub_was_in_error_is_not_good_on_its_return():
+    device = monitor(2)
+    device.set_current(17, 150)
+    async with isobase(device, "{hubs: 2}", warm_up=8) as it:
+        device.fail_hub(2)
+        await next_poll()
+        device.inputs[17].current = device.inputs[17].state = 0
+        await asyncio.sleep(3)
+
+        def repair_before_the_table_is_read(pdu):
+            if pdu[1:3] == b"\x01\x00":
+                device.repair_hub(2)
+                device.set_current(17, 150)
+
+        it.wire.tamper = repair_before_the_table_is_read
+        await asyncio.sleep(3)
+        paths = ("Inputs.17.Current", "Inputs.17.State", "Alarm")
+        assert [it.ever(path) for path in paths] == [[150, 150], [2, 2], [True, True]]
+        assert it.qualities() == {"good"}
+
+
+@virtual
 async def test_no_input_stays_good_once_the_hub_table_is_no_longer_read():
     async with isobase(monitor()) as it:
         it.wire.tamper = lambda pdu: b"\x83\x06" if pdu[1:3] == b"\x01\x00" else None

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,7 @@ from tests.support.virtual_time import virtual
 from tests.support.waiting import until
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "models").glob("*.yaml"))
+NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 
 
 def receiver(address=5, **settings):
@@ -45,7 +47,10 @@ DEVICES = {
     "deeter-ild": (lambda: Ild(5, sensors=2), {"sensors": 2}),
     "deeter-lkc1500": (lambda: Lkc1500(5), {}),
     "delphian-como": (lambda: Como(5), {"warning": 10, "alarm": 20}),
-    "isobase": (lambda: IsoBase(5, hubs=1, clock=lambda: 0.0), {"hubs": 1, "inputs_per_hub": 1, "trms": True}),
+    "isobase": (
+        lambda: IsoBase(5, hubs=1, clock=lambda: 0.0, local_time=NOON),
+        {"hubs": 1, "inputs_per_hub": 1, "trms": True},
+    ),
     "hwm-receiver": (receiver, {"channels": CHANNELS}),
 }
 SPOKEN = [(name, protocol) for name, each in built_in_models().items() for protocol in each.file.line.protocols]
