@@ -16,7 +16,7 @@ NEAR = 2**20
 JUST_RESET = 10_000
 """A count that falls to below this has started again from 0. A higher one was counted somewhere else."""
 KEEP_WITHIN = 900.0
-"""Seconds. The count on disk serves only to recognise a fall, and an old one does that as well."""
+"""Seconds. The count on disk serves only to recognise a fall, and one that is a little behind does that as well."""
 AGE_WRAPS_AT = 2**16
 NO_CODE = (0x00, 0xFF)
 
@@ -40,8 +40,9 @@ class Total:
         now = {"transmitter": transmitter, "count": count, "carried": carried}
         if now != before:
             self._kept.data[self._key] = now
-            only_counted = before is not None and now == {**before, "count": count}
-            self._kept.changed(within=KEEP_WITHIN if only_counted else 1.0)
+            # Whether a fall after a power cut is a rollover hangs on whether the count on disk is near the top.
+            routine = before and now == {**before, "count": count} and count // NEAR == before["count"] // NEAR
+            self._kept.changed(within=KEEP_WITHIN if routine else 1.0)
         return carried + count
 
 
@@ -53,6 +54,8 @@ class Channel:
 
     def readings(self, slot: Slot) -> tuple[Message, Quality]:
         """The points that have something to show, and the quality of all the others."""
+        if slot.foreign:
+            return {}, Quality.MISCONFIGURED
         results: Message = {"TransmitterId": (slot.transmitter, Quality.GOOD)}
         if self._options.get("transmitter", slot.transmitter) != slot.transmitter:
             return results, Quality.MISCONFIGURED

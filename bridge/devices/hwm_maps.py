@@ -27,11 +27,13 @@ class Slot(NamedTuple):
     data: bytes
     """Data 1 to Data 4."""
     extras: Extras | None = None
+    foreign: bool = False
+    """Its registers hold more than a byte where a receiver's cannot."""
 
     @property
     def blank(self) -> bool:
-        """Nothing has been heard since power-up, or since the slot was programmed."""
-        return self.data == b"\xff\xff\xff\xff" or not (self.status or any(self.data))
+        """It listens to nobody, or has heard nothing since power-up or since it was programmed."""
+        return not self.transmitter or self.data == b"\xff\xff\xff\xff" or not (self.status or any(self.data))
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,14 +51,15 @@ class RegisterMap:
 
     def slot(self, registers: bytes) -> Slot:
         if self.wide:
-            transmitter, status, one, two_three, four = struct.unpack_from(">IxBxB2sxB", registers)
-            data = bytes([one, *two_three, four])
+            address, status, one, two_three, four = struct.unpack_from(">x3sxBxB2sxB", registers)
+            data, unused = bytes([one, *two_three, four]), bytes(registers[at] for at in (0, 4, 6, 10))
             extras = struct.unpack_from(">xB4xH2f", registers, 12) if self.alternate else None
         else:
             low = registers[1::2]
-            transmitter, status, data = int.from_bytes(low[:3]), low[3], low[4:8]
+            address, status, data, unused = low[:3], low[3], low[4:8], registers[:16:2]
             extras = struct.unpack_from(">B2xH2f", low, 8) if self.alternate else None
-        return Slot(transmitter, status, data, Extras(extras[0], extras[1], extras[2:]) if extras else None)
+        more = Extras(extras[0], extras[1], extras[2:]) if extras else None
+        return Slot(int.from_bytes(address), status, data, more, foreign=not set(unused) <= {0x00, 0xFF})
 
     def programming(self, channel: int, transmitter: int) -> tuple[int, bytes]:
         """Where and what to write. As in the manual, it goes to the standard map and clears the last message."""

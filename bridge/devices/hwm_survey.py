@@ -7,10 +7,12 @@ from bridge.devices import hwm_maps
 from bridge.devices.adapter import Resemblance, read_if_there
 from bridge.devices.hwm_maps import FIRMWARE_ID, RegisterMap, Slot
 from bridge.devices.hwm_transmitters import TRANSMITTERS
-from bridge.field import Span, Table, Turn
+from bridge.field import NoAnswer, Span, Table, Turn
 
 READ_AT_ONCE = 120
 UNPROGRAMMED = (0, 0xFFFFFF)
+FIRST_WITH_ALTERNATE_MAPS = 10
+SILENCES_TO_BELIEVE = 3
 
 
 class Firmware(NamedTuple):
@@ -22,15 +24,26 @@ class Firmware(NamedTuple):
 
 
 async def firmware_of(turn: Turn) -> Firmware:
-    for header, layout in (
-        (hwm_maps.ALTERNATE_HEADER, hwm_maps.ALTERNATE_16),
-        (hwm_maps.STANDARD_HEADER, hwm_maps.STANDARD_16),
-    ):
-        if data := await read_if_there(turn, header):
-            firmware_id, version, _, *id2 = struct.unpack(f">{header.count}H", data)
-            if firmware_id == FIRMWARE_ID:
-                return Firmware(version, layout, 32 if id2 == [1] else 255)
+    for _ in range(SILENCES_TO_BELIEVE):
+        try:
+            found = await _header(turn, hwm_maps.STANDARD_HEADER, hwm_maps.STANDARD_16)
+        except NoAnswer:
+            # The manual names no exception replies, so old firmware may meet an unknown address with silence.
+            # That is believed only of a receiver that answers in between.
+            await read_if_there(turn, hwm_maps.STANDARD_8.span(1))
+            continue
+        if found and found.version and found.version < FIRST_WITH_ALTERNATE_MAPS:
+            return found
+        return await _header(turn, hwm_maps.ALTERNATE_HEADER, hwm_maps.ALTERNATE_16) or found or Firmware()
     return Firmware()
+
+
+async def _header(turn: Turn, header: Span, layout: RegisterMap) -> Firmware | None:
+    if data := await read_if_there(turn, header):
+        firmware_id, version, _, *id2 = struct.unpack(f">{header.count}H", data)
+        if firmware_id == FIRMWARE_ID:
+            return Firmware(version, layout, 32 if id2 == [1] else 255)
+    return None
 
 
 async def survey(turn: Turn) -> Resemblance:

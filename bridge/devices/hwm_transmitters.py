@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import isnan
 from typing import Any, NamedTuple
 
-from bridge.core.reading import Quality
+from bridge.core.reading import Quality, Value
 from bridge.devices.hwm_maps import Slot
 from bridge.devices.judged import Judged
 
@@ -23,6 +23,11 @@ def _words(slot: Slot) -> tuple[int, int]:
 
 def _bits(slot: Slot, **names: int) -> Message:
     return {name: (bool(slot.status >> bit & 1), GOOD) for name, bit in names.items()}
+
+
+def _measured(word: int, value: Value) -> Judged:
+    """All ones is the receiver's "no data", also where the rest of the slot holds something else."""
+    return (None, Quality.NO_DATA) if word == 0xFFFF else (value, GOOD)
 
 
 def _radio(slot: Slot) -> Message:
@@ -53,6 +58,8 @@ def _temperature(slot: Slot, options: Options) -> Message:
 def _humidity(slot: Slot, _: Options) -> Message:
     raw, hundredths = _words(slot)
     temperature = (hundredths - 4000) / 100
+    if 0xFFFF in (raw, hundredths):
+        return {"Temperature": _measured(hundredths, temperature), "Humidity": (None, Quality.NO_DATA)}
     humidity = -0.0000028 * raw**2 + 0.0405 * raw - 4
     humidity = round(humidity + (temperature - 25) * (0.01 + 0.00008 * raw), 2)
     return {
@@ -73,23 +80,25 @@ def interpolated(chart: Sequence[Sequence[float]], raw: int) -> Judged:
 def _analogue(slot: Slot, options: Options) -> Message:
     raw, _ = _words(slot)
     chart = options.get("calibration")
-    return {"Raw": (raw, GOOD), **({"Value": interpolated(chart, raw)} if chart else {})}
+    return {"Raw": _measured(raw, raw), **({"Value": interpolated(chart, raw)} if chart and raw != 0xFFFF else {})}
 
 
 def _legionella(slot: Slot, _: Options) -> Message:
     word = _words(slot)[0]
     tenths = -(word & 0x7FFF) if word & 0x8000 else word
     message = _bits(slot, FlowFault=3, HotValveOpen=4, ColdValveOpen=5, ProbeFault=6)
-    return {"Temperature": (None, Quality.SENSOR_FAULT) if message["ProbeFault"][0] else (tenths / 10, GOOD), **message}
+    message["Temperature"] = (None, Quality.SENSOR_FAULT) if message["ProbeFault"][0] else _measured(word, tenths / 10)
+    return message
 
 
 def _voltage(slot: Slot, _: Options) -> Message:
     first, second = _words(slot)
-    return {"Voltage": (first * 122 / 10_000, GOOD), "Voltage2": (second * 122 / 10_000, GOOD)}
+    return {"Voltage": _measured(first, first * 122 / 10_000), "Voltage2": _measured(second, second * 122 / 10_000)}
 
 
 def _pressure(slot: Slot, _: Options) -> Message:
-    return {"Pressure": (_words(slot)[0] / 10, GOOD)}
+    decimetres = _words(slot)[0]
+    return {"Pressure": _measured(decimetres, decimetres / 10)}
 
 
 class Transmitter(NamedTuple):

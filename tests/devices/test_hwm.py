@@ -6,7 +6,7 @@ from bridge.core.keeping import MemoryKeeper
 from bridge.schema.problems import FileError
 from bridge.sim.hwm import HwmReceiver
 from bridge.sim.radio import Message, Transmitter
-from tests.devices.bench import bench, next_poll, refused, site_with
+from tests.devices.bench import Registers, bench, next_poll, refused, site_with
 from tests.support.virtual_time import now, virtual
 
 MAPS = ["standard-8", "standard-16", "alternate-8", "alternate-16"]
@@ -187,3 +187,39 @@ async def test_a_receiver_with_no_channels_yet_still_shows_that_it_is_there():
 def test_a_wrong_option_names_its_cause_and_line(channels, words):
     with pytest.raises(FileError, match=f"site.yaml:8: .*{words}"):
         site_with("hwm-receiver", options=f"{{channels: {channels}}}")
+
+
+@pytest.mark.parametrize(("firmware", "name"), [(7, "standard-8"), (8, "standard-16"), (10, "alternate-16")])
+@pytest.mark.parametrize("otherwise", ["silence", "zeros"])
+@virtual
+async def test_auto_finds_the_map_of_firmware_that_does_not_refuse_unknown_addresses(firmware, name, otherwise):
+    device = receiver(firmware=firmware)
+    async with hwm(device, warm_up=0) as it:
+        answer = {"silence": lambda pdu: b"", "zeros": lambda pdu: bytes([3, 2 * pdu[4]]) + bytes(2 * pdu[4])}
+        it.wire.tamper = lambda pdu: answer[otherwise](pdu) if device.answer(pdu)[0] & 0x80 else None
+        await asyncio.sleep(5)
+        await count(device, 34562)
+        assert it["Map", *COUNTED] == (MAPS.index(name), 34562, 345.62)
+
+
+@pytest.mark.parametrize("lost", [{0}, {1}, {0, 1}, {0, 2}, {0, 1, 2}, {0, 2, 4, 5}, {1, 3, 5}])
+@virtual
+async def test_lost_replies_do_not_make_auto_settle_for_a_map_without_ages(lost):
+    async with hwm(receiver(), warm_up=0) as it:
+        it.wire.tamper = lambda pdu: b"" if len(it.wire.pdus) - 1 in lost else None
+        await asyncio.sleep(15)
+        assert it.ever("Map") == [MAPS.index("alternate-16")]
+
+
+@virtual
+async def test_the_registers_of_another_kind_of_device_are_not_a_message():
+    async with hwm(Registers(holding=dict.fromkeys(range(768, 896), 300)), "{1: {type: pulse}}") as it:
+        assert it.qualities("Channels.") == {"misconfigured"}
+
+
+@pytest.mark.parametrize("name", MAPS)
+@virtual
+async def test_registers_of_all_ones_are_no_data_and_a_transmitter_within_24_bits(name):
+    device = Registers(holding=dict.fromkeys(range(784, 22016), 0xFFFF))
+    async with hwm(device, "{1: {type: pulse}}", f"map: {name}") as it:
+        assert it["Channels.1.TransmitterId", *COUNTED] == (0xFFFFFF, "no_data", "no_data")

@@ -161,3 +161,31 @@ def test_counting_spares_the_flash_and_a_rollover_is_kept_at_once():
     for count in (TOP - 3, TOP - 3, TOP - 2, TOP - 1, 0):
         total.pulses(1, count)
     assert [wait >= 600 for wait in waits] == [False, True, True, False]
+
+
+def test_a_count_that_comes_near_the_top_is_kept_at_once():
+    kept, waits = MemoryDocument({"meter": {"transmitter": 1, "count": 1000, "carried": 0}}), []
+    kept.changed = lambda within: waits.append(within)
+    Total(kept, "meter").pulses(1, TOP - 5)
+    assert waits == [1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "data", "names"),
+    [
+        ("humidity", "0544 FFFF", ["Temperature", "Humidity"]),
+        ("humidity", "FFFF 17A9", ["Humidity"]),
+        ("analogue", "FFFF 0300", ["Raw", "Value"]),
+        ("legionella", "FFFF 0200", ["Temperature"]),
+        ("voltage", "FFFF 0000", ["Voltage"]),
+        ("voltage", "0333 FFFF", ["Voltage2"]),
+        ("pressure", "FFFF 0400", ["Pressure"]),
+    ],
+)
+def test_a_measurement_of_all_ones_is_no_data_whatever_lies_beside_it(kind, data, names):
+    found = shown(Slot(1, 2, bytes.fromhex(data)), type=kind, **CHART)
+    assert {found.get(name, "no_data") for name in names} == {"no_data"}
+
+
+def test_what_is_left_in_a_slot_that_listens_to_nobody_is_no_message():
+    assert shown(Slot(0, 2, bytes.fromhex("00320094")), type="temperature") == {"TransmitterId": 0}
