@@ -14,6 +14,9 @@ from bridge.field import BusError
 from bridge.schema.site import Site
 from bridge.state.folder import StateView
 
+COMMAND_WITHIN = 600.0
+"""Seconds. No client waits here, so a command of many exchanges can run to its end."""
+
 
 class DirectLine:
     """As the device's driver, it opens the port only for a write that the write path has already checked."""
@@ -28,16 +31,18 @@ class DirectLine:
     async def read(self, points: Sequence[Point]) -> None:
         """Bring the store up to date for these points. Raises a Refusal if the device does not answer."""
         async with self._greeted():
-            await self.bus.sweep(self.adapter, self.adapter.sources(points))
+            # Where no point needs a read, one is made all the same: only that shows whether the device is there.
+            anything = [want.source for want in self.adapter.wants()][:1]
+            await self.bus.sweep(self.adapter, self.adapter.sources(points) or anything)
 
     async def write(self, point: Point, value: Value, deadline: float) -> None:
         async with self._greeted():
-            await self.adapter.write(point, value, _from_now())
+            await self.adapter.write(point, value, _from_now(ANSWER_WITHIN))
 
     async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
         async with self._greeted():
             await self.bus.sweep(self.adapter, self.adapter.sources([command]))
-            return await self.adapter.call(command, arguments, _from_now())
+            return await self.adapter.call(command, arguments, _from_now(COMMAND_WITHIN))
 
     @asynccontextmanager
     async def _greeted(self) -> AsyncIterator[None]:
@@ -50,6 +55,6 @@ class DirectLine:
             raise Refusal(Reason.OFFLINE, f"{self._device.name}: {failure}") from None
 
 
-def _from_now() -> float:
+def _from_now(seconds: float) -> float:
     """Nobody here retries, so the time to open the port and greet the device is not taken from the write's."""
-    return asyncio.get_running_loop().time() + ANSWER_WITHIN
+    return asyncio.get_running_loop().time() + seconds

@@ -8,6 +8,8 @@ import socket
 import pytest
 
 from bridge.schema.passwords import verify_password
+from bridge.sim.como import Como
+from bridge.sim.hwm import HwmReceiver
 from bridge.sim.ild import Ild
 from bridge.sim.line import Line
 from bridge.sim.tcp import TcpPort
@@ -65,6 +67,26 @@ async def test_a_silent_device_is_status_1_and_never_dry(rig):
     done = await rig("read", "hall", "Leak", "--json")
     assert (done.returncode, json.loads(done.stdout)) == (1, {"Leak": {"value": None, "quality": "offline"}})
     assert "wiring" in done.stderr
+
+
+@pytest.mark.parametrize("there", [True, False])
+async def test_the_link_read_alone_is_still_tried(tmp_path, there):
+    async with TcpPort(Line([Como(1)] if there else [], "modbus-rtu"), free_port()) as port:
+        bus = f"buses: {{b: {{port: '{port.name}', timeout: {5 if there else 0.05}}}}}"
+        site = write_site(tmp_path, bus + "\ndevices: {gas: {model: delphian-como, bus: b, address: 1}}")
+        done = await asyncio.to_thread(fieldbridge, "read", site, "gas", "Link.Online", "--json")
+    assert (done.returncode, json.loads(done.stdout)["Link.Online"]["value"]) == (0 if there else 1, there)
+
+
+async def test_one_call_programs_more_slots_than_a_server_has_time_for(tmp_path):
+    channels = {number: {"type": "pulse", "transmitter": 1000 + number} for number in range(1, 21)}
+    receiver = HwmReceiver(4)
+    async with TcpPort(Line([receiver], "modbus-rtu", baud=4800), free_port(), paced=True) as port:
+        bus = f"buses: {{b: {{port: '{port.name}', baud: 4800, timeout: 5}}}}"
+        device = f"{{model: hwm-receiver, bus: b, address: 4, options: {{channels: {channels}}}}}"
+        site = write_site(tmp_path, f"{bus}\ndevices: {{radio: {device}}}")
+        done = await asyncio.to_thread(fieldbridge, "call", site, "radio", "ProgramChannels")
+    assert (done.returncode, receiver.slots[20].transmitter, len(port.line.writes)) == (0, 1020, 20)
 
 
 async def test_write_sends_function_6_once_and_prints_what_was_read_back(rig):
