@@ -26,6 +26,8 @@ def _verdict(point: Point, store: Store) -> Health:
     if quality is Quality.GOOD and isinstance(value, int):
         return point.spec.health.get(value, Health.NORMAL)
     # A fault point that cannot be read does not vouch for the device. One of a part that is not fitted says nothing.
+    if quality is Quality.SENSOR_FAULT:
+        return Health.FAILURE
     if quality in _UNKNOWN:
         return Health.OFF_SPEC
     return Health.MAINTENANCE_REQUIRED if quality is Quality.MISCONFIGURED else Health.NORMAL

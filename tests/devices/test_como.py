@@ -3,6 +3,8 @@ import re
 
 import pytest
 
+from bridge.core.health import health_of, health_points
+from bridge.core.model import Health
 from bridge.schema.problems import FileError
 from bridge.sim.como import Como
 from tests.devices.bench import Registers, bench, site_with
@@ -75,3 +77,9 @@ async def test_two_left_at_address_1_are_named_in_the_diagnosis():
 def test_options_that_cannot_work_are_refused_at_their_line(options, words):
     with pytest.raises(FileError, match=f"site.yaml:8: .*{words}"):
         site_with("delphian-como", options=options)
+
+
+@virtual
+async def test_a_module_whose_count_is_no_reading_is_not_healthy():
+    async with bench("delphian-como", Registers(holding={0: 0xFFFF})) as it:
+        assert health_of(health_points(it.device), it.core.store) is Health.FAILURE
