@@ -65,8 +65,11 @@ def exclude(device: Device, settings: DeviceSettings, source: Source) -> None:
             source.error(at, f"{ONLINE} cannot be excluded: it is how a client knows that {device.name} is lost")
         elif not matched:
             # One list is often shared by devices whose protocol or options leave some of its points out anyway.
-            report = source.warn if any(map(matcher(pattern).match, _every_path(device.model))) else source.error
-            report(at, f"exclude: {quoted(pattern)} matches no point of {device.name}{hint(pattern, paths)}")
+            mistake = f"exclude: {quoted(pattern)} matches no point of {device.name}"
+            if any(map(matcher(pattern).match, _every_path(device.model))):
+                source.warn(at, f"{mistake} with its protocol and options")
+            else:
+                source.error(at, mistake + hint(pattern, paths))
         for path in matched:
             if path != ONLINE:
                 device.points.pop(path, None)

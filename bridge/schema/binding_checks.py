@@ -131,7 +131,9 @@ def _fit(register: RegisterBinding, value: ValueSection) -> Mistakes:
     for key, types in _KEYS_FOR.items():
         if _given(register, key) and value.type not in types:
             yield (key,), f"{key} is for {' and '.join(types)}, not {value.type}"
-    if (value.type is PointType.STRING) != (register.kind == "string"):
+    if value.type is PointType.STRING and register.kind != "string":
+        yield ("format",), "a string needs format: string, and length, its number of registers"
+    elif value.type is not PointType.STRING and register.kind == "string":
         yield ("format",), f"a {value.type} cannot have the format {register.format}"
     elif value.type is PointType.INT and not (register.scale.is_integer() and register.offset.is_integer()):
         yield ("scale",), "this scale or offset gives fractions; make the point a float"

@@ -10,6 +10,8 @@ import unicodedata
 _LOG_N, _R, _P = 14, 8, 5
 # No $ and no comma, so that it passes through a shell, a compose file and YAML as it is.
 _HASH = re.compile(r"scrypt:(1[0-7]):([1-8]):([1-9]):((?:[0-9a-f]{2}){16,32}):([0-9a-f]{64})")
+PLACEHOLDER = "..."
+"""What examples show for a hash. No password fits it."""
 
 
 def hash_password(password: str) -> str:
@@ -29,7 +31,7 @@ def verify_password(password: str, stored: str | None) -> bool:
 
 def checked_hash(text: str) -> str:
     # The message leaves the text out: it may be a password in clear.
-    if not _HASH.fullmatch(text.strip()):
+    if text.strip() != PLACEHOLDER and not _HASH.fullmatch(text.strip()):
         raise ValueError("this is not a hash; make one with `fieldbridge password`")
     return text.strip()
 

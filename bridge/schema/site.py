@@ -73,6 +73,7 @@ def site_from(source: Source, folder: Path, inspect: Inspector | None = None) ->
         file.opcua, file.bacnet, file.web, file.history, file.buses, file.devices,
     )  # fmt: skip
     check_web(file.web, file.opcua, folder, source)
+    site_checks.check_users(file, source)
     site_checks.check_buses(file, source)
     site_checks.check_addresses(file, source)
     _add_models(site, folder, source)

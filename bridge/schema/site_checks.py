@@ -6,6 +6,7 @@ from bridge.core.device import Command, Device, Point
 from bridge.core.objects import ObjectType, object_type
 from bridge.schema.line import BusSettings, Protocol
 from bridge.schema.model_file import MAX_INSTANCE, ModelFile
+from bridge.schema.passwords import PLACEHOLDER
 from bridge.schema.problems import hint, quoted
 from bridge.schema.site_file import DeviceSettings, SiteFile
 from bridge.schema.source import Source
@@ -22,6 +23,14 @@ def check_buses(file: SiteFile, source: Source) -> None:
             source.error(("buses", name, "format"), f'bus "{name}": modbus-rtu needs 8 data bits, not {bus.format}')
         if bus.rts != "off" and bus.is_tcp:
             source.error(("buses", name, "rts"), f'bus "{name}": rts is for a serial port, not for tcp://')
+
+
+def check_users(file: SiteFile, source: Source) -> None:
+    for key, server in (("opcua", file.opcua), ("web", file.web)):
+        for name, user in server.users.items() if server else ():
+            if user.password_hash == PLACEHOLDER:
+                message = f"the user {quoted(name)} cannot log in yet: put in a hash from `fieldbridge password`"
+                source.warn((key, "users", name, "password_hash"), message)
 
 
 def check_addresses(file: SiteFile, source: Source) -> None:

@@ -26,7 +26,7 @@ def load(point, register, more=""):
         ("type: int", f"{HERE}, bit: 1, bits: [2, 3]", "not both"),
         ("type: int", f"{HERE}, bits: [1, 2, 3]", "the lowest and the highest bit"),
         ("type: float", f"{HERE}, format: float32, bit: 1", "needs an integer format"),
-        ("type: string", HERE, "cannot have the format uint16"),
+        ("type: string", HERE, "needs format: string, and length"),
         ("type: string", f"{HERE}, format: string", "needs length"),
         ("type: float", f"{HERE}, format: int16, scale: 0.1, invalid: [-3276.8]", "before scaling"),
         ("type: enum, states: {0: A, 9: B}", f"{HERE}, bits: [0, 2]", "never the state 9"),

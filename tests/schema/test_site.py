@@ -1,5 +1,6 @@
 import pytest
 
+from bridge.schema.passwords import verify_password
 from bridge.schema.problems import FileError
 from bridge.schema.site import load_site
 from tests.support.example import MODEL
@@ -267,3 +268,10 @@ def test_a_file_that_is_no_site_says_so(tmp_path, content, words):
     (tmp_path / "site.yaml").write_bytes(content)
     with pytest.raises(FileError, match=words):
         load_site(tmp_path / "site.yaml")
+
+
+def test_the_dots_of_an_example_are_a_user_who_cannot_log_in_yet(tmp_path):
+    site = site_of(tmp_path, CLEAN + 'opcua:\n  users:\n    operator: {password_hash: "...", access: write}\n')
+    (warning,) = site.warnings
+    assert "site.yaml:26: " in str(warning) and "fieldbridge password" in str(warning)
+    assert not any(verify_password(guess, site.opcua.users["operator"].password_hash) for guess in ("", "..."))
