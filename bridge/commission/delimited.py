@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from bridge.commission.sheets import MAX_COLUMNS, ListError, Row, Sheet, Tally, tidy, trimmed
+from bridge.commission.sheets import MAX_COLUMNS, MAX_ROWS, ListError, Row, Sheet, Tally, tidy, trimmed
 from bridge.schema.yaml_tree import YamlError, decoded
 
 MAX_LINE = 100_000
@@ -26,12 +26,22 @@ def read_delimited(data: bytes, separator: str | None, known: Callable[[Sequence
         raise ListError("this is a web page or XML; open it in a spreadsheet and save it as XLSX or CSV")
     stated = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     sheet = Sheet("", separator=separator or (stated[1] if stated else _separator(text, known)))
+    if text.count("\n") + text.count("\r") >= MAX_ROWS:
+        _count_rows(text, sheet.separator)
     tally = Tally()
     for number, cells in _records(text, sheet.separator):
         if filled := trimmed([tidy(cell) for cell in cells[:MAX_COLUMNS]]):
             tally.add_row(len(filled))
             sheet.rows.append(Row(number, filled))
     return sheet
+
+
+def _count_rows(text: str, separator: str) -> None:
+    """Refuses a list that is too long without the cost of tidying every cell."""
+    tally = Tally()
+    for _, cells in _records(text, separator):
+        if any(map(tidy, filter(None, cells[:MAX_COLUMNS]))):
+            tally.add_row(1)
 
 
 def _separator(text: str, known: Callable[[Sequence[str]], int]) -> str:

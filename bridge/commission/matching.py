@@ -1,6 +1,5 @@
 """Which row of a revised list is which point of the existing model."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
@@ -52,8 +51,8 @@ def _title(known: Known) -> Hashable:
 
 def _stem(known: Known) -> Hashable:
     """Without the address that a repeated name was given."""
-    name = re.sub(rf"_{meaning(known.binding, 'address')}(_\w+)?$", "", name_for(known.title).lower())
-    return name, register_of(known.binding)
+    stem, found, rest = f"{_title(known)}_".rpartition(f"_{meaning(known.binding, 'address')}_")
+    return stem if found else rest[:-1], register_of(known.binding)
 
 
 def _widened(known: Known) -> Hashable:
@@ -84,7 +83,7 @@ def match(entries: list[Entry], known: Mapping[str, Known]) -> dict[Entry, str]:
     rows = {entry: Known(entry.title, entry.point, entry.binding) for entry in entries}
     points = dict(known)
     uses = [Counter(map(_described, each.values())) for each in (rows, points)]
-    for likeness in _ALIKE:
+    for likeness in _ALIKE if points else ():
         groups: dict[Hashable, tuple[list[Entry], list[str]]] = defaultdict(lambda: ([], []))
         for entry, row in rows.items():
             groups[likeness(row)][0].append(entry)

@@ -67,8 +67,10 @@ class Address(NamedTuple):
 
 def address_in(text: str, hexadecimal: bool = False, mark: str | None = ".") -> Address | None:
     word = folded(text).lstrip("'")
-    if len(word) > 40:
+    if not 0 < len(word) <= 40:
         return None
+    if len(word) < 6 and word.isascii() and word.isdecimal() and not hexadecimal:
+        return Address(int(word), len(word))
     if single := _one_address(Exact(word) if isinstance(text, Exact) else word, hexadecimal, mark):
         return single
     if both := re.fullmatch(r"(.+?) ?\((.+)\)", word):

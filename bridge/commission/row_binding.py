@@ -29,6 +29,8 @@ class RowReading:
     notes: list[str] = field(default_factory=list)
 
     def cell(self, role: str) -> str:
+        if role not in self.block.columns:
+            return ""
         text = self.block.cell(self.row, role)
         return "" if says_nothing(text) else text
 

@@ -4,6 +4,7 @@ openpyxl keeps much of what it parses, so it gets only a file that this has foun
 also finds what its read-only mode leaves out: merged cells, and formulas that were saved without a result.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from string import digits
@@ -19,6 +20,7 @@ _MAX_PARTS = 5000
 _LAST_ROW = 1_048_576
 _COLUMNS = {get_column_letter(column): column for column in range(1, MAX_COLUMNS)}
 _CHUNK = 65536
+_FILLED = re.compile(rb"</[vt]>(?<=[^>\s]....)")
 _MOST_CHUNKS_IN_ONE_ELEMENT = 16
 _MOST_IN_ONE_ROW = 100_000
 _MOST_EMPTY_ROWS_BETWEEN = 100_000
@@ -42,12 +44,25 @@ def survey(archive: ZipFile) -> dict[str, Survey]:
         raise ListError(f"too large; the limit is {MAX_UNPACKED // 10**6} MB unpacked")
     if len(parts) > _MAX_PARTS:
         raise _too_much(f"{_MAX_PARTS:,} parts")
+    _count_rows(archive)
     tally, counts = Tally(), Counter[str]()
     found = {}
     for part in parts:
         with archive.open(part) as file:
             found[part.filename] = _Pass(tally, counts).over(file)
     return found
+
+
+def _count_rows(archive: ZipFile) -> None:
+    """Refuses a list that is plainly too long without the cost of parsing it. What this misses, the parser counts."""
+    tally = Tally()
+    for part in archive.infolist():
+        with archive.open(part) as file:
+            rest = b""
+            while "worksheets/" in part.filename and (chunk := file.read(_CHUNK)):
+                *rows, rest = (rest[-_CHUNK:] + chunk).split(b"</row>")
+                for _ in filter(_FILLED.search, rows):
+                    tally.add_row(1)
 
 
 def _too_much(limit: str) -> ListError:
