@@ -2,8 +2,11 @@
 
 import asyncio
 import io
+import sys
+import threading
 import zipfile
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from urllib.parse import quote
 
 from aiohttp import web
@@ -13,6 +16,10 @@ from bridge.web import queries
 
 Export = Callable[[], Mapping[str, bytes]]
 """Makes files, by name. It can take seconds."""
+
+SWITCH_INTERVAL = 0.0002
+"""Seconds for which an export may keep the interpreter from the loop, which has to win it back after each system call.
+At Python's own 5 ms, a round of the loop that serves twenty sockets would take 100 ms."""
 
 
 class Downloads:
@@ -27,11 +34,31 @@ class Downloads:
             if request.transport is None:
                 raise web.HTTPRequestTimeout(text="the viewer has left")
             try:
-                name, body = await asyncio.to_thread(_packed, export, f"{self._site}-{kind}.zip")
+                name, body = await _beside_the_loop(export, f"{self._site}-{kind}.zip")
             except MistakeError as error:
                 raise web.HTTPConflict(text=str(error)) from None
         disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
         return web.Response(body=body, headers={"Content-Disposition": disposition})
+
+
+async def _beside_the_loop(export: Export, archive_name: str) -> tuple[str, bytes]:
+    """Not in the loop's pool of threads, for which a gateway that stops would have to wait."""
+    done: Future[tuple[str, bytes]] = Future()
+    done.set_running_or_notify_cancel()
+
+    def work() -> None:
+        try:
+            done.set_result(_packed(export, archive_name))
+        except Exception as error:
+            done.set_exception(error)
+
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    try:
+        threading.Thread(target=work, name="export", daemon=True).start()
+        return await asyncio.wrap_future(done)
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def _packed(export: Export, archive_name: str) -> tuple[str, bytes]:

@@ -1,5 +1,6 @@
 import asyncio
 import io
+import sys
 import threading
 import zipfile
 
@@ -111,6 +112,16 @@ async def test_one_file_is_downloaded_as_it_is_and_several_as_a_zip(serve):
         archive = zipfile.ZipFile(io.BytesIO(await response.read()))
     assert several.content_disposition.filename == "site-ede.zip" and archive.read("b") == b"2"
     assert refused.status == 409 and "no bacnet section" in await refused.text()
+
+
+async def test_an_export_gives_way_to_the_loop_and_cannot_hold_up_the_end(serve):
+    def export():
+        seen.append((sys.getswitchinterval() < usual / 10, threading.current_thread().daemon))
+        return {"points.csv": b""}
+
+    seen, usual = [], sys.getswitchinterval()
+    await (await serve(exports={"csv": export})).ask("/export/csv")
+    assert seen == [(True, True)] and sys.getswitchinterval() == usual
 
 
 async def test_exports_run_off_the_loop_and_one_at_a_time(serve):
