@@ -37,6 +37,7 @@ class Gateway:
         """Where each server listens, by its name."""
         self.on_tick: Callable[[], None] = lambda: None
         self._crash: asyncio.Future[BaseException]
+        self._stopping = False
 
     @asynccontextmanager
     async def running(self, stop: asyncio.Event) -> AsyncIterator[bool]:
@@ -64,13 +65,16 @@ class Gateway:
             raise CrashError(f"stopped after an internal fault: {self._crash.result()!r}")
 
     def watch(self, name: str, work: Coroutine[Any, Any, None], stack: AsyncExitStack) -> None:
-        """Run `work` until `stack` unwinds. If it fails, so does the gateway."""
+        """Run `work` until `stack` unwinds. If it fails, or ends before that, so does the gateway."""
 
         def ended(_: object) -> None:
             if not task.cancelled() and (failure := task.exception()):
                 self._fail(name, failure)
+            elif not self._stopping:
+                self._fail(name, RuntimeError(f"{name} {'was cancelled' if task.cancelled() else 'ended'} unasked"))
 
         async def end() -> None:
+            self._stopping = True
             task.cancel()
             await asyncio.wait([task])
 
@@ -99,6 +103,7 @@ class Gateway:
             self.watch(f"bus {bus.name}", bus.run(), stack)
 
         async def finish_writes() -> None:
+            self._stopping = True
             # First on the way out, while the servers can still give their answers.
             await asyncio.gather(core.writes.close(), *(bus.stop() for bus in buses))
 

@@ -4,6 +4,7 @@ import ast
 import asyncio
 import signal
 import socket
+import subprocess
 import sys
 from pathlib import Path
 
@@ -58,6 +59,24 @@ async def test_a_part_that_crashes_ends_the_gateway(port, tmp_path, part):
         port.line.devices[0].wet(6)
         with pytest.raises(CrashError):
             await gateway.until(stop)
+
+
+async def test_a_part_that_ends_without_an_error_ends_the_gateway_too(port, tmp_path):
+    gateway, stop = gateway_on(port, tmp_path), asyncio.Event()
+    async with gateway.running(stop):
+        await online(gateway)
+        next(task for task in asyncio.all_tasks() if task.get_name() == "bus basement").cancel()
+        with pytest.raises(CrashError, match="bus basement was cancelled"):
+            await gateway.until(stop)
+
+
+def test_a_thread_that_hangs_cannot_keep_the_process_alive():
+    script = (
+        "import threading; from bridge.cli.signals import end_within;"
+        "threading.Thread(target=threading.Event().wait).start(); end_within(0)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=90, check=False)
+    assert done.returncode == 1 and "ending at once" in done.stderr
 
 
 async def test_stopping_finishes_the_write_in_hand(port, tmp_path):

@@ -7,12 +7,15 @@ from pathlib import Path
 import click
 from loguru import logger
 
-from bridge.cli.signals import end_quietly, run_until_stopped
+from bridge.cli.signals import end_quietly, end_within, run_until_stopped
 from bridge.cli.sites import open_site, site_argument
 from bridge.cli.systemd import Notices
 from bridge.cli.tables import counted
 from bridge.core.errors import StartError
 from bridge.gateway import CrashError, Gateway
+
+TO_STOP = 30.0
+"""Seconds. A disk that hangs must not keep a gateway alive whose polling has ended."""
 
 
 @click.command()
@@ -46,5 +49,6 @@ async def serve(gateway: Gateway, stop: asyncio.Event, before_ready: Callable[[]
         except CrashError as error:
             raise StartError(str(error)) from None
         finally:
+            end_within(TO_STOP)
             notices.send("STOPPING=1")
     logger.info("stopped")
