@@ -52,10 +52,8 @@ class AlarmLists:
             raise Failure(CODE_OF_REFUSAL[refusal.reason]) from None
 
     def _listed(self, request: Request) -> list[PointObject]:
-        """Without the points that merely cannot be read, or one lost device would fill the list."""
-        ours = [it for it in self._events.open if it.device is request.device]
-        shown = [it for it in ours if alarm_of(it).state.retained or (it.override and it.event_state())]
-        return sorted(shown, key=lambda it: it.key)
+        """Those that recipients have heard of, which leaves out most points of a lost device."""
+        return sorted((it for it in self._events.open if it.device is request.device), key=lambda it: it.key)
 
     async def get_event_information(self, request: Request) -> bytes:
         after = await request.decoded(requests.get_event_information)

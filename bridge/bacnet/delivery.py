@@ -64,7 +64,7 @@ class Delivery:
         try:
             while waiting:
                 notice, destination = waiting.popleft()
-                while self._is_listed(notice, destination) and not await self._deliver(notice, destination):
+                while self._is_due(notice, destination) and not await self._deliver(notice, destination):
                     message = f"the alarm recipient {name} does not answer; its notifications are waiting"
                     self._complaints.trouble(f"recipient {name}", message)
                 self._complaints.trouble(f"recipient {name}", None)
@@ -77,7 +77,10 @@ class Delivery:
             del self._tasks[recipient], self._waiting[recipient]
 
     @staticmethod
-    def _is_listed(notice: Notice, destination: Destination) -> bool:
+    def _is_due(notice: Notice, destination: Destination) -> bool:
+        """A silenced device's notification cannot go, and must not hold up those of the other devices."""
+        if notice.it.device.communication is not Communication.ENABLE:
+            return False
         return any(entry.recipient == destination.recipient for entry in _class_of(notice.it).destinations)
 
     async def _deliver(self, notice: Notice, destination: Destination) -> bool:

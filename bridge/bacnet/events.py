@@ -9,12 +9,20 @@ from bridge.bacnet.delivery import Delivery
 from bridge.bacnet.directory import Directory
 from bridge.bacnet.numbers import EventState
 from bridge.bacnet.points import PointObject
-from bridge.bacnet.reporting import TO_OFFNORMAL, Transitions, alarm_of, state_of, transition_to
+from bridge.bacnet.reporting import TO_FAULT, TO_OFFNORMAL, Transitions, alarm_of, state_of, transition_to
 from bridge.core.alarm import Alarm, Event, EventKind
 from bridge.core.alarm_rules import level_of
 from bridge.core.reading import Quality, Reading
 from bridge.core.refusal import Caller
 from bridge.core.store import Change
+
+_OWN_FAULTS = frozenset({Quality.SENSOR_FAULT, Quality.NO_DATA, Quality.MISCONFIGURED, Quality.OVER_RANGE})
+"""Every point of a lost device goes stale and offline, and `Link.Online` tells of that. Nothing else tells of these."""
+
+
+def _has_failed(reading: Reading) -> bool:
+    """One that has had no value since the start may simply not be fitted."""
+    return reading.quality in _OWN_FAULTS and reading.value is not None
 
 
 class Events:
@@ -24,6 +32,7 @@ class Events:
         self._by_point, self._delivery, self._changed = directory.by_point, delivery, changed
         self._core = directory.common.core
         self._kept = self._core.keeper.open("bacnet-events", FORMAT)
+        self._watched = {it.point.index: it for it in self._by_point if it and it.alarm}
         kept = dict(self._kept.data)
         self._kept.data.clear()
         for alarm in self._core.alarms.all():
@@ -57,12 +66,12 @@ class Events:
         self._changed(it)
 
     def store_changed(self, changes: Sequence[Change]) -> None:
-        """The core says nothing more of an alarm once it is over, but a recipient that heard of a fault is waiting."""
-        if self.open:
-            for point, reading in changes:
-                it = self._by_point[point.index]
-                if it and it in self.open and not it.override and not alarm_of(it).state.retained:
-                    self._settle(it, reading.time)
+        """The core tells of a change of quality only while an alarm is retained. The other faults are found here."""
+        watched = self._watched
+        for point, reading in changes:
+            it = watched.get(point.index)
+            if it and not it.override and not alarm_of(it).state.retained and (it in self.open or _has_failed(reading)):
+                self._settle(it, reading.time)
 
     def object_changed(self, it: PointObject) -> None:
         """By a client. Out of service, the alarm follows the written value, within BACnet alone and without delay."""
@@ -77,7 +86,7 @@ class Events:
                 if level is not None:
                     sequence = self._core.alarms.next_sequence()
                     alarm.state = replace(alarm.state, acknowledged=False, raised_at=now, raised_sequence=sequence)
-        if it.override or alarm.state.retained or it in self.open:
+        if it.override or alarm.state.retained or it in self.open or _has_failed(self._core.store.read(it.point)):
             self._settle(it, now)
 
     def is_test(self, it: PointObject) -> bool:
@@ -104,10 +113,13 @@ class Events:
         now = it.event_state()
         waiting = not it.override and state.quality is Quality.WAITING
         if now != told.state and not waiting:
+            # Unless the alarm has cleared since the fault was told, what ends now is only the fault.
+            over = told.state == EventState.FAULT and (state.cleared_at or 0) < (told.stamps[TO_FAULT] or 0)
             if now is EventState.FAULT:
                 cause = "out of service" if it.override else state.quality.replace("_", " ")
-                message = f"Cannot be read ({cause}): {state.message or it.point.id}"
-            elif now is EventState.NORMAL and not state.message.startswith(("Cleared", "Test")):
+                which = f"{it.point.id} ({it.point.label})" if it.point.label else it.point.id
+                message = f"Cannot be read ({cause}): {state.message if state.active else which}"
+            elif now is EventState.NORMAL and (over or not state.message.startswith(("Cleared", "Test"))):
                 message = f"{it.point.id} is normal"
             else:
                 message = state.message
