@@ -47,6 +47,7 @@ class Subscriber:
 class Cov:
     def __init__(self, directory: Directory, router: Router, calls: Calls, complaints: Complaints) -> None:
         self._by_point, self._router, self._calls, self._complaints = directory.by_point, router, calls, complaints
+        self._commands = directory.commands
         self._now = directory.common.core.clock.monotonic
         self._subscribers: dict[Peer, Subscriber] = {}
         self._count = 0
@@ -94,8 +95,8 @@ class Cov:
         subscription.subscriber.subscriptions.add(subscription)
         it.device.subscriptions[subscription.key] = subscription
         if it.watchers is None:
-            it.watchers = []
-        it.watchers.append(subscription)
+            it.watchers = {}
+        it.watchers[subscription] = None
         self._count += 1
         return subscription
 
@@ -105,7 +106,8 @@ class Cov:
         it, subscriber = subscription.it, subscription.subscriber
         subscription.ended = True
         del it.device.subscriptions[subscription.key]
-        it.watchers = [other for other in it.watchers or () if other is not subscription] or None
+        assert it.watchers is not None
+        del it.watchers[subscription]
         subscriber.subscriptions.remove(subscription)
         subscriber.due[subscription.confirmed].pop(subscription, None)
         if not subscriber.subscriptions:
@@ -115,11 +117,13 @@ class Cov:
 
     def store_changed(self, changes: Sequence[Change]) -> None:
         if self._count:
-            by_point = self._by_point
+            by_point, commands = self._by_point, self._commands
             for point, _ in changes:
                 it = by_point[point.index]
                 if it is not None and it.watchers:
                     self.changed(it)
+                for command in commands.get(point.index, ()):
+                    self.changed(command)
 
     def changed(self, it: Watchable) -> None:
         for subscription in it.watchers or ():

@@ -12,7 +12,7 @@ from bridge.bacnet.ports import ports_of
 from bridge.bacnet.recipients import NotificationClass, configured
 from bridge.bacnet.reporting import Band, band_of
 from bridge.bacnet.trends import TrendLog
-from bridge.core.device import Device, Point
+from bridge.core.device import ONLINE, Device, Point
 from bridge.core.errors import MistakeError
 from bridge.core.live import Core
 from bridge.core.model import PointDef, PointType
@@ -27,6 +27,8 @@ class Directory:
         """By `BacnetDevice.source`."""
         self.by_point: list[PointObject | None] = [None] * len(core.points)
         """By `Point.index`."""
+        self.commands: dict[int, list[CommandObject]] = {}
+        """By the `Point.index` of their device's `Link.Online`."""
         self._patterns: dict[tuple[PointDef, bool, tzinfo | None], Pattern] = {}
         self._recipients = configured(settings)
         self._add(self.gateway, ports_of(self.gateway))
@@ -66,8 +68,9 @@ class Directory:
                     bands.add(band_of(alarm.rule))
                 it = self.by_point[point.index] = PointObject(device, point, self._pattern(point, bool(alarm)), alarm)
                 objects.append(it)
-            objects += [CommandObject(device, one) for one in field.commands.values() if one.bacnet is not None]
-            self._add(device, objects)
+            commands = [CommandObject(device, one) for one in field.commands.values() if one.bacnet is not None]
+            self.commands[field.points[ONLINE].index] = commands
+            self._add(device, objects + commands)
         self._add(device, [NotificationClass(device, band, self._recipients) for band in sorted(bands, reverse=True)])
 
     def _pattern(self, point: Point, alarmed: bool) -> Pattern:

@@ -11,7 +11,7 @@ from bridge.bacnet.numbers import NO_UNITS, EventState, ObjectType, Prop, Reliab
 from bridge.bacnet.objects import BacnetObject, Property, Shape, Table, fixed, table_of
 from bridge.bacnet.priorities import PriorityArray
 from bridge.core.alarm import Alarm
-from bridge.core.device import Command, Point
+from bridge.core.device import ONLINE, Command, Point
 from bridge.core.model import PointDef
 from bridge.core.reading import Quality, Value
 
@@ -48,9 +48,12 @@ class Watchable(BacnetObject):
     """An object to whose changes a client can subscribe."""
 
     __slots__ = ("watchers",)
-    watchers: "list[Subscription] | None"
+    watchers: "dict[Subscription, None] | None"
 
     def present(self) -> bytes:
+        raise NotImplementedError
+
+    def reliability(self) -> int:
         raise NotImplementedError
 
     def flags(self) -> bytes:
@@ -125,7 +128,7 @@ class PointObject(Watchable):
 
 
 class CommandObject(Watchable):
-    """Runs when written active, and always reads inactive."""
+    """Runs when written active, and always reads inactive. It is at fault while its device does not answer."""
 
     __slots__ = ("command",)
 
@@ -145,8 +148,12 @@ class CommandObject(Watchable):
     def present(self) -> bytes:
         return forms.INACTIVE
 
+    def reliability(self) -> int:
+        online = self.device.common.core.store.read(self.command.device.points[ONLINE]).value
+        return Reliability.NO_FAULT_DETECTED if online else Reliability.COMMUNICATION_FAILURE
+
     def flags(self) -> bytes:
-        return FLAGS[0]
+        return FLAGS[_FAULT if self.reliability() else 0]
 
 
 COMMAND_TEXTS = ["Idle", "Run"]
@@ -156,7 +163,7 @@ _COMMAND = table_of(
         Prop.PRESENT_VALUE: Property(CommandObject.present),
         Prop.STATUS_FLAGS: Property(CommandObject.flags),
         Prop.EVENT_STATE: fixed(_NORMAL),
-        Prop.RELIABILITY: fixed(tags.enumerated(Reliability.NO_FAULT_DETECTED), required=False),
+        Prop.RELIABILITY: Property(lambda it: tags.enumerated(it.reliability()), required=False),
         Prop.OUT_OF_SERVICE: fixed(tags.boolean(False)),
         Prop.INACTIVE_TEXT: fixed(tags.text(COMMAND_TEXTS[0]), required=False),
         Prop.ACTIVE_TEXT: fixed(tags.text(COMMAND_TEXTS[1]), required=False),

@@ -31,6 +31,7 @@ class Subscription:
     ended: bool = False
     told: bytes = b""
     told_flags: bytes = b""
+    told_reliability: int = 0
     told_number: Any = None
 
     @property
@@ -50,7 +51,8 @@ class Subscription:
         return it.increment if self.increment is None else self.increment
 
     def has_news(self) -> bool:
-        if self.it.flags() != self.told_flags:
+        # One fault in place of another leaves the flags as they are, but a stale value is not a lost one.
+        if self.it.flags() != self.told_flags or self.it.reliability() != self.told_reliability:
             return True
         if self._value() == self.told:
             return False
@@ -66,7 +68,7 @@ class Subscription:
     def notification(self, now: float) -> bytes:
         """The current state, which from here on counts as told."""
         it, watched = self.it, self.watched
-        self.told, self.told_flags = self._value(), it.flags()
+        self.told, self.told_flags, self.told_reliability = self._value(), it.flags(), it.reliability()
         self.told_number = it.value if isinstance(it, PointObject) else None
         values = b"%b\x2e%b\x2f" % (self._property(), self.told)
         if not watched or watched.prop != Prop.STATUS_FLAGS:

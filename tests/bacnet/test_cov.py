@@ -9,7 +9,9 @@ from tests.bacnet.bench import (
     ALARM_FAULT,
     CLEAR,
     DOOR,
+    FAULT,
     IN_ALARM,
+    RESET,
     STATE,
     STRANGER,
     UNIT,
@@ -195,3 +197,24 @@ async def test_a_subscriber_that_is_silent_for_an_hour_is_forgotten():
         assert "not answering" in bench.core.status.clients()[0].name
         await asyncio.sleep(200)
         assert bench.core.status.clients() == []
+
+
+@virtual
+async def test_one_fault_in_place_of_another_reaches_a_subscriber():
+    async with running() as bench:
+        await bench.put("Voltage", 230.0, Quality.OVER_RANGE)
+        await bench.ws.subscribe(UNIT, VOLTAGE)
+        await settle()
+        await bench.put("Voltage", None, Quality.OFFLINE)
+        assert bench.ws.changes() == [(230, FAULT)] * 2
+
+
+@virtual
+async def test_a_command_is_at_fault_while_its_device_does_not_answer():
+    async with running() as bench:
+        await bench.ws.subscribe(UNIT, RESET)
+        await settle()
+        await bench.link(True)
+        await bench.link(False)
+        assert bench.ws.changes() == [(0, FAULT), (0, CLEAR), (0, FAULT)]
+        assert str(await bench.ws.read(UNIT, RESET, "reliability")) == "communication-failure"
