@@ -7,6 +7,8 @@ from bridge.bacnet.peers import Peer
 
 REMEMBER_FOR = 12.0
 """Seconds from the last copy. Clients retry after 3 to 10."""
+_AT_MOST = 60.0
+"""Seconds from the first copy. By then every client has given up, and one with a single invoke ID means it anew."""
 _ROUND = 250
 """After so many other requests, a client's 256 invoke IDs have come round, and an equal request is a new one."""
 _MAX_PEERS = 1024
@@ -16,6 +18,7 @@ _MAX_PEERS = 1024
 class Attempt:
     request: bytes
     count: int
+    first: float
     seen: float
     answer: bytes | None = None
 
@@ -43,9 +46,11 @@ class Repeats:
         attempt = client and client.attempts.get((device, invoke))
         if not client or not attempt or attempt.request != request:
             return None
-        if attempt.answer and (client.count - attempt.count >= _ROUND or self._now() - attempt.seen > REMEMBER_FOR):
+        now = self._now()
+        old = now - attempt.seen > REMEMBER_FOR or now - attempt.first > _AT_MOST
+        if attempt.answer and (old or client.count - attempt.count >= _ROUND):
             return None
-        attempt.seen = self._now()
+        attempt.seen = now
         return attempt
 
     def begin(self, peer: Peer, device: int, invoke: int, request: bytes) -> Attempt:
@@ -53,7 +58,7 @@ class Repeats:
             del self.clients[next(iter(self.clients))]
         client = self.clients.setdefault(peer, _Client())
         client.count += 1
-        attempt = client.attempts[device, invoke] = Attempt(request, client.count, self._now())
+        attempt = client.attempts[device, invoke] = Attempt(request, client.count, self._now(), self._now())
         return attempt
 
     def tick(self) -> None:

@@ -167,6 +167,15 @@ async def test_an_equal_write_is_new_once_the_invoke_ids_have_come_round():
 
 
 @virtual
+async def test_a_client_that_keeps_writing_under_one_invoke_id_is_not_taken_for_a_retry_for_good():
+    async with running() as bench:
+        for _ in range(10):
+            await bench.ws.write(UNIT, SETPOINT, 20, invoke=1)
+            await asyncio.sleep(9)
+        assert len(bench.driver.sent) == 2
+
+
+@virtual
 async def test_write_property_multiple_stops_at_the_first_failure_and_names_it():
     async with running() as bench:
         specs = [
