@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
 
 from bridge.buses import adapter_of, bus_of
 from bridge.core.device import Command, Device, Point
 from bridge.core.live import Core
 from bridge.core.reading import Value
-from bridge.core.refusal import Reason, Refusal
+from bridge.core.refusal import Caller, Reason, Refusal
+from bridge.core.values import checked
 from bridge.core.writes import ANSWER_WITHIN, Row
 from bridge.field import BusError
 from bridge.schema.site import Site
@@ -19,7 +20,7 @@ COMMAND_WITHIN = 600.0
 
 
 class DirectLine:
-    """As the device's driver, it opens the port only for a write that the write path has already checked."""
+    """As the device's driver, it opens the port only for a write that the write path would accept. It serves once."""
 
     def __init__(self, site: Site, device: Device) -> None:
         self.core = Core(site.name, site.devices.values(), keeper=StateView(site.state_dir))
@@ -27,6 +28,7 @@ class DirectLine:
         self.bus = bus_of(site, self.core, device.bus, [self.adapter])
         self.core.writes.drivers[device.name] = self
         self._device = device
+        self._open = False
 
     async def read(self, points: Sequence[Point]) -> None:
         """Bring the store up to date for these points. Raises a Refusal if the device does not answer."""
@@ -34,6 +36,24 @@ class DirectLine:
             # Where no point needs a read, one is made all the same: only that shows whether the device is there.
             anything = [want.source for want in self.adapter.wants()][:1]
             await self.bus.sweep(self.adapter, self.adapter.sources(points) or anything)
+
+    async def replace(self, point: Point, value: object, caller: Caller) -> None:
+        """Write by the write path, having read the old value for its log."""
+        try:
+            checked(point.spec, value)
+        except Refusal:
+            acceptable = False
+        else:
+            acceptable = point.spec.writable
+        async with AsyncExitStack() as stack:
+            if acceptable:  # Otherwise the write path refuses it, with the port unopened.
+                try:
+                    await stack.enter_async_context(self._greeted())
+                    await self.read([point])
+                except Refusal as refusal:
+                    self.core.writes.note_refusal(point, value, caller, refusal)
+                    raise
+            await self.core.writes.write(point, value, caller)
 
     async def write(self, point: Point, value: Value, deadline: float) -> None:
         async with self._greeted():
@@ -47,11 +67,14 @@ class DirectLine:
     @asynccontextmanager
     async def _greeted(self) -> AsyncIterator[None]:
         try:
-            async with self.bus.once():
-                await self.bus.greet(self.adapter)
+            async with nullcontext() if self._open else self.bus.once():
+                if not self._open:
+                    await self.bus.greet(self.adapter)
+                    self._open = True
                 yield
         except BusError as failure:
-            self.adapter.lost()
+            if not self.bus.links[self._device.name].online:  # Otherwise what it did answer stands.
+                self.adapter.lost()
             raise Refusal(Reason.OFFLINE, f"{self._device.name}: {failure}") from None
 
 

@@ -11,11 +11,11 @@ import click
 from bridge.cli.direct import DirectLine
 from bridge.cli.sites import device_named, named, open_site, site_argument
 from bridge.cli.tables import print_json, print_table
-from bridge.core.device import Device, Point
+from bridge.core.device import Device
 from bridge.core.errors import MistakeError
 from bridge.core.model import PointType, ValueDef
-from bridge.core.refusal import Caller, Refusal
-from bridge.core.values import checked, in_words
+from bridge.core.refusal import Caller
+from bridge.core.values import in_words
 from bridge.schema.states import state_named
 from bridge.schema.strict import number
 
@@ -40,7 +40,7 @@ def write(site_file: Path, device_name: str, path: str, value: str) -> None:
         raise MistakeError(f"{path} is a command; use `fieldbridge call`")
     point = named(device.points, path, f"{device.name} has no point")
     line = DirectLine(site, device)
-    asyncio.run(_write(line, point, _typed(point.spec, value, device)))
+    asyncio.run(line.replace(point, _typed(point.spec, value, device), _caller()))
     reading = line.core.store.read(point)
     print_table([(point.path, "-" if reading.shown is None else in_words(point.spec, reading.shown), reading.quality)])
 
@@ -73,17 +73,6 @@ def call(site_file: Path, device_name: str, path: str, arguments: tuple[str, ...
         print_table([[column.name for column in columns], *cells])
     else:
         click.echo(f"{command.path} done")
-
-
-async def _write(line: DirectLine, point: Point, value: object) -> None:
-    try:
-        checked(point.spec, value)
-    except Refusal:
-        pass  # The write path refuses it, with the port unopened.
-    else:
-        if point.spec.writable:
-            await line.read([point])  # So that the log has the old value.
-    await line.core.writes.write(point, value, _caller())
 
 
 def _typed(spec: ValueDef, text: str, device: Device) -> object:
