@@ -15,6 +15,8 @@ FRAMINGS: dict[str, Framing] = {
 
 def wire_time(settings: LineSettings, request: Request) -> float:
     """The seconds for which a request and its longest reply hold the line, with the silence before each."""
+    if not settings.speed:
+        return 0.0
     framing = FRAMINGS[settings.protocol]
     characters = framing.characters(len(request.pdu)) + framing.characters(request.longest)
     return characters * settings.character_time + 2 * settings.gap

@@ -12,6 +12,8 @@ from bridge.field.station import Pace, Read
 SETTING_PERIOD = 60.0
 CAPACITY = 0.95
 """The share of the wire that is planned. The rest is for writes and jitter, and for early reads while it is free."""
+GATHERED = 0.1
+"""The share of its period by which a read may come early, once, to join others."""
 RESERVED = {Pace.ALARM: 0.0, Pace.MEASUREMENT: 0.15, Pace.SETTING: 0.05}
 """What a class keeps, if it needs it, however much the classes above it ask for."""
 
@@ -44,6 +46,8 @@ class Slot:
     hurried: bool = False
     answered: bool = False
     misses: int = 0
+    shuns: int = 0
+    """The misses while it was never answered, and the device answered something else."""
     confirmed: float | None = None
     """When the request was sent whose answer the device's points still show as good."""
     longest_period: float = 0.0
@@ -93,10 +97,14 @@ _Heap = list[tuple[float, int, Slot]]
 class Schedule:
     """A slot that has been taken is out of the schedule until it is put back."""
 
-    def __init__(self) -> None:
+    def __init__(self, gathers: bool = False) -> None:
+        """With `gathers`, reads that fall due close together come to run back to back, which saves waking for each."""
+        self._gathers = gathers
+        self._gatherings: dict[float, float] = {}
+        """By the period asked for: when the latest such run of reads is due."""
         self._tickets = itertools.count(1)
         self._waiting: _Heap = []
-        self._ready: dict[Pace, _Heap] = {pace: [] for pace in Pace}
+        self._ready: list[_Heap] = [[] for _ in Pace]
         self._spare: _Heap = []
         self._just_promoted = False
 
@@ -113,7 +121,11 @@ class Schedule:
     def repeat(self, slot: Slot, started: float) -> None:
         """Put a slot back for its next period."""
         early = started < slot.due
-        self.put(slot, started + slot.period if early else max(slot.due + slot.period, started + slot.period / 2))
+        due = started + slot.period if early else max(slot.due + slot.period, started + slot.period / 2)
+        if self._gathers:
+            gathering = self._gatherings.get(slot.asked, -math.inf)
+            due = self._gatherings[slot.asked] = gathering if 0 <= due - gathering <= slot.asked * GATHERED else due
+        self.put(slot, due)
         if slot.period > slot.asked:
             heapq.heappush(self._spare, (started + slot.asked, slot.ticket, slot))
 
@@ -123,31 +135,32 @@ class Schedule:
     def take_urgent(self, now: float) -> Slot | None:
         """An alarm that is due, or, every other time at most, a lower read that has missed a whole period."""
         self._release(now)
+        alarms, measurements, settings = self._ready
         if not self._just_promoted:
-            for pace in (Pace.SETTING, Pace.MEASUREMENT):
-                if slot := self._take(self._ready[pace], now, up_to=now):
+            for heap in (settings, measurements):
+                if heap and heap[0][0] <= now and (slot := self._take(heap, now, up_to=now)):
                     self._just_promoted = True
                     return slot
         self._just_promoted = False
-        return self._take(self._ready[Pace.ALARM], now)
+        return self._take(alarms, now) if alarms else None
 
     def take_routine(self, now: float) -> Slot | None:
         """A measurement or else a setting that is due, or else a stretched read that could do with the free time."""
         self._release(now)
-        return (
-            self._take(self._ready[Pace.MEASUREMENT], now)
-            or self._take(self._ready[Pace.SETTING], now)
-            or self._take(self._spare, now, up_to=now)
-        )
+        _, measurements, settings = self._ready
+        return self._take(measurements, now) or self._take(settings, now) or self._take(self._spare, now, up_to=now)
 
     def next_time(self) -> float:
         """When there will be something to take, given that there is nothing now."""
         return min(self._head(self._waiting), self._head(self._spare))
 
     def _release(self, now: float) -> None:
-        self._head(self._spare)
-        while self._head(self._waiting) <= now:
+        if self._spare:
+            self._head(self._spare)
+        while self._waiting and self._waiting[0][0] <= now:
             _, ticket, slot = heapq.heappop(self._waiting)
+            if ticket != slot.ticket:
+                continue
             pace, slack = Pace.ALARM if slot.hurried else slot.read.pace, slot.period
             if pace == Pace.ALARM:
                 # A device with few alarm reads overtakes one with many, which hardly notices.
@@ -160,8 +173,10 @@ class Schedule:
         return heap[0][0] if heap else math.inf
 
     def _take(self, heap: _Heap, now: float, up_to: float = math.inf) -> Slot | None:
-        while self._head(heap) <= up_to and heap:
-            slot = heapq.heappop(heap)[2]
+        while heap and heap[0][0] <= up_to:
+            _, ticket, slot = heapq.heappop(heap)
+            if ticket != slot.ticket:
+                continue
             if slot.lane.held_until <= now:
                 self.drop(slot)
                 return slot
