@@ -81,6 +81,10 @@ def analog(kind: ObjectType, value: Sequence[Tag]) -> float:
     return tags.shortest(only(value, tags.REAL, 4))
 
 
+def date_and_time(value: Sequence[Tag]) -> bytes:
+    return only(value[:1], tags.DATE, 4) + only(value[1:], tags.TIME, 4)
+
+
 def decoded(kind: ObjectType, spec: ValueDef, value: Sequence[Tag], zone: tzinfo | None) -> Value:
     if kind in BINARY:
         return bool(whole(value, tags.ENUMERATED, range(2)))
@@ -96,7 +100,7 @@ def decoded(kind: ObjectType, spec: ValueDef, value: Sequence[Tag], zone: tzinfo
             return data[1:].decode(_CHARACTER_SETS[data[0]])
         except UnicodeDecodeError:
             raise Failure(Code.VALUE_OUT_OF_RANGE) from None
-    moment = times.unpacked(only(value[:1], tags.DATE, 4) + only(value[1:], tags.TIME, 4), zone)
+    moment = times.unpacked(date_and_time(value), zone)
     if moment is None:
         raise Failure(Code.VALUE_OUT_OF_RANGE)
     return moment

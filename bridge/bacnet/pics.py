@@ -1,7 +1,7 @@
 """The Protocol Implementation Conformance Statement (annex A), from the tables that the server itself goes by."""
 
 from bridge import __version__
-from bridge.bacnet import numbers
+from bridge.bacnet import numbers, trends
 from bridge.bacnet.abilities import abilities
 from bridge.bacnet.directory import Directory
 from bridge.bacnet.numbers import ObjectType, Prop
@@ -14,16 +14,18 @@ from bridge.schema.site import Site
 _CAPITALS = {"Apdu", "Cov", "Ip", "Udp", "Dns", "Bbmd", "Fd", "Mac", "Utc"}
 _WRITABLE = {
     ObjectType.NOTIFICATION_CLASS: {Prop.RECIPIENT_LIST},
-    ObjectType.TREND_LOG: {Prop.RECORD_COUNT, Prop.ENABLE},
+    ObjectType.TREND_LOG: set(trends.WRITABLE),
 }
 _OF_POINTS = {Prop.PRESENT_VALUE, Prop.OUT_OF_SERVICE, Prop.RELIABILITY, Prop.COV_INCREMENT, Prop.RELINQUISH_DEFAULT}
 DEPARTURES = (
-    "An object that is in fault only because its point cannot be read sends no notification and is not in the alarm "
-    "lists. The device's Link.Online alarm stands for all of them.",
+    "An object whose alarm is neither active nor unacknowledged sends no to-fault notification, and is not in the "
+    "alarm lists, if it is stale, if its device is lost, or if it has had no value since the start. The device's "
+    "Link.Online alarm stands for a lost device.",
     "An alarm that is still active when its fault ends goes from fault straight to offnormal, and not through normal.",
+    "A change of Reliability sends a COV notification even if Status_Flags stays the same, and no event notification "
+    "while the object stays in fault.",
     "A NULL written to a point that is not commandable succeeds and changes nothing.",
-    "A Trend Log's Enable cannot be written false, and writing 0 to Record_Count leaves no purge record.",
-    "Network Port objects, alarm limits and Event_Enable cannot be written: the site file sets them.",
+    "A Trend Log records by change of value only, and its Log_Interval cannot be written.",
 )
 
 
@@ -104,7 +106,8 @@ def pics_files(site: Site) -> dict[str, bytes]:
         "## Object types",
         "",
         "No object can be created or deleted, and there is no proprietary object or property. The Present_Value of a "
-        "read-only point, and any Reliability, can be written only out of service.",
+        "read-only point, and any Reliability, can be written only out of service. The site file sets alarm limits "
+        "and Network Port objects, and Event_Enable is always all true.",
         "",
         *_objects(directory),
         "",

@@ -2,6 +2,7 @@
 
 from bridge.bacnet import requests, tags, times
 from bridge.bacnet.failures import Code, Failure
+from bridge.bacnet.log_buffer import LogBuffer
 from bridge.bacnet.numbers import Prop
 from bridge.bacnet.objects import Shape
 from bridge.bacnet.reads import up_to_date
@@ -26,13 +27,14 @@ def span(held: range, reference: int | None, wanted: int) -> range:
     return range(max(reference + wanted + 1, held.start), reference + 1)
 
 
-async def _asked(log: TrendLog, held: range, chosen: Range) -> range:
+async def _asked(log: TrendLog, buffer: LogBuffer, chosen: Range) -> range:
+    held = buffer.held
     if chosen.by != "time":
         return span(held, chosen.number + (held.start - 1 if chosen.by == "position" else 0), chosen.wanted)
     moment = times.unpacked(chosen.time, log.device.common.zone)
     if moment is None:
         raise Failure(Code.PARAMETER_OUT_OF_RANGE)
-    return span(held, await log.next_to(moment.timestamp(), before=chosen.wanted < 0), chosen.wanted)
+    return span(held, await log.next_to(buffer, moment.timestamp(), before=chosen.wanted < 0), chosen.wanted)
 
 
 async def read_range(request: Request) -> bytes:
@@ -45,13 +47,13 @@ async def read_range(request: Request) -> bytes:
     room = request.room - _OVERHEAD
     most = min(room // _SMALLEST_ITEM, MAX_ITEMS)
     if isinstance(it, TrendLog) and prop == Prop.LOG_BUFFER:
-        held = it.sequences()
+        buffer = it.buffer
+        held = buffer.held
         try:
-            asked = await _asked(it, held, chosen) if chosen else held
-            samples = await it.samples(asked[-most:] if backwards else asked[:most]) if asked else ()
+            asked = await _asked(it, buffer, chosen) if chosen else held
+            items = await it.records(buffer, asked[-most:] if backwards else asked[:most])
         except HistoryError:
             raise Failure(Code.OPERATIONAL_PROBLEM) from None
-        items = [(sample.sequence, it.record(sample)) for sample in samples]
     elif chosen is None or chosen.by == "position":
         entries = found.read(it)
         held = range(1, len(entries) + 1)

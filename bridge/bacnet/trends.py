@@ -1,17 +1,21 @@
-"""Trend Log objects: a point's history, seen as a log buffer. A record's sequence number is its sample's."""
+"""Trend Log objects: a point's history, seen as a log buffer."""
 
+import asyncio
 from collections.abc import Sequence
-from typing import NoReturn
+from datetime import UTC
+from typing import Any, NoReturn
 
 from bridge.bacnet import forms, tags, times
 from bridge.bacnet.failures import Code, Failure
+from bridge.bacnet.log_buffer import BUFFER_SIZE, LogBuffer, Mark
 from bridge.bacnet.numbers import EventState, ObjectType, Prop, key_of
 from bridge.bacnet.objects import BacnetObject, Property, Shape, fixed, table_of
 from bridge.bacnet.points import FLAGS, PointObject
+from bridge.bacnet.tags import Tag
 from bridge.core.history import History, HistoryError, Sample
 from bridge.core.reading import WITH_VALUE, Quality
 
-BUFFER_SIZE = 1_000_000
+WRITABLE = frozenset({Prop.ENABLE, Prop.START_TIME, Prop.STOP_TIME, Prop.RECORD_COUNT})
 _END_OF_TIME = 1e10
 _HUNDREDTH, _ROUNDING = 0.01, 5e-7
 _LOG_INTERRUPTED = tags.bits((False, False, True), 0)
@@ -21,13 +25,14 @@ _DATUM = {tags.REAL: 2, tags.ENUMERATED: 3, tags.UNSIGNED: 4}
 
 
 class TrendLog(BacnetObject):
-    __slots__ = ("held", "source")
+    __slots__ = ("_buffer", "_turn", "source")
 
     def __init__(self, source: PointObject) -> None:
         super().__init__(source.device, key_of(ObjectType.TREND_LOG, source.instance), _TABLE)
         self.source = source
-        self.held: range | None = None
-        """The sequence numbers in the buffer, as of the last `refresh`. None if the history could not be read."""
+        self._buffer: LogBuffer | None = None
+        """As of the last `refresh`. None if the history could not be read."""
+        self._turn = asyncio.Lock()
 
     @property
     def name(self) -> str:
@@ -44,52 +49,125 @@ class TrendLog(BacnetObject):
             raise HistoryError("history is off")
         return history
 
-    def sequences(self) -> range:
-        if self.held is None:
+    @property
+    def _kept(self) -> dict[str, Any]:
+        """What workstations have done to it. Empty for most."""
+        kept: dict[str, Any] = self.device.common.section("logs").get(self.source.point.id, {})
+        return kept
+
+    def _keep(self, **changes: Any) -> None:
+        self.device.common.section("logs")[self.source.point.id] = self._kept | changes
+        self.device.common.kept.changed()
+
+    @property
+    def enabled(self) -> bool:
+        return bool(self._kept.get("enable", True))
+
+    def bound(self, prop: int) -> bytes:
+        """Start_Time or Stop_Time, as it was written."""
+        return bytes.fromhex(self._kept.get(Prop(prop).name.lower(), times.UNSPECIFIED.hex()))
+
+    @property
+    def buffer(self) -> LogBuffer:
+        if self._buffer is None:
             raise Failure(Code.OPERATIONAL_PROBLEM)
-        return self.held
+        return self._buffer
 
     async def refresh(self) -> None:
-        try:
-            kept = await self._history.sequences(self.source.point)
-        except HistoryError:
-            self.held = None
-            return
-        purged = self.device.common.section("purged")
-        if purged.get(self.source.point.id, 0) > kept.stop:  # The history has begun anew.
-            del purged[self.source.point.id]
-            self.device.common.kept.changed()
-        self.held = range(max(kept.start, purged.get(self.source.point.id, 0)), kept.stop)[-BUFFER_SIZE:]
+        async with self._turn:
+            await self._catch_up()
 
-    async def purge(self) -> None:
-        """Empty the buffer. The history itself, which others read too, stays whole."""
-        await self.refresh()
-        self.device.common.section("purged")[self.source.point.id] = self.sequences().stop
+    async def _catch_up(self) -> None:
+        """Start_Time and Stop_Time need no timer: their records are made when somebody looks."""
+        now, zone = self.device.common.core.clock.now(), self.device.common.zone
+        start, stop = (
+            moment.timestamp() if (moment := times.unpacked(self.bound(prop), zone)) else otherwise
+            for prop, otherwise in ((Prop.START_TIME, 0.0), (Prop.STOP_TIME, _END_OF_TIME))
+        )
+        try:
+            samples = await self._history.sequences(self.source.point)
+            before = [Mark(*mark) for mark in self._kept.get("marks", ())]
+            buffer = LogBuffer(before, samples)
+            since = max(self._kept.get("written", 0.0), buffer.last.time)
+            for time in [*sorted(time for time in (start, stop) if since < time < now), now]:
+                disabled = not (self.enabled and start <= time < stop)
+                if disabled != buffer.last.disabled:
+                    after = await self._history.values(self.source.point, time, _END_OF_TIME, limit=1)
+                    buffer.switch(time, min([samples.stop, *(it.sequence for it in after)]), disabled=disabled)
+        except HistoryError:
+            self._buffer = None
+            return
+        self._buffer = buffer
+        if self._kept and buffer.marks != before:
+            self._keep(marks=[list(mark) for mark in buffer.marks])
+
+    async def write(self, prop: int, value: Sequence[Tag]) -> None:
+        """One of WRITABLE."""
+        setting: bool | str | None = None
+        if prop == Prop.RECORD_COUNT:
+            forms.whole(value, tags.UNSIGNED, range(1))
+        elif prop == Prop.ENABLE:
+            setting = bool(forms.whole(value, tags.BOOLEAN, range(2)))
+        else:
+            moment = forms.date_and_time(value)
+            if moment != times.UNSPECIFIED and times.unpacked(moment, UTC) is None:
+                raise Failure(Code.VALUE_OUT_OF_RANGE)
+            setting = moment.hex()
+        async with self._turn:
+            await self._catch_up()
+            buffer, now = self.buffer, self.device.common.core.clock.now()
+            if setting is None:
+                self._keep(marks=[list(buffer.purged(now))])
+            else:
+                self._keep(written=now, **{Prop(prop).name.lower(): setting})
+            await self._catch_up()
         await self.device.common.keep()
 
-    async def next_to(self, time: float, *, before: bool) -> int | None:
+    async def next_to(self, buffer: LogBuffer, time: float, *, before: bool) -> int | None:
         """The first record whose time stamp is newer than `time`, or the last that is older."""
         start, end = (0.0, time - _ROUNDING) if before else (time + _HUNDREDTH - _ROUNDING, _END_OF_TIME)
-        found = await self._history.values(self.source.point, start, end, limit=1, reverse=before)
-        held = self.sequences()
-        if not found or not held or (before and found[0].sequence < held.start):
+        samples = await self._history.values(self.source.point, start, end, limit=1, reverse=before)
+        held, runs = buffer.held, list(buffer.runs())
+        found = [run.mark.number for run in runs if run.mark.number and start <= run.mark.time <= end]
+        found += [
+            sample.sequence - run.shift
+            for sample in samples
+            for run in runs
+            if sample.sequence - run.shift in run.numbers and run.mark.time <= end
+        ]
+        if not found or not held or (before and max(found) < held.start):
             return None
-        return min(max(found[0].sequence, held.start), held[-1])
+        return max(found) if before else max(min(found), held.start)
 
-    async def samples(self, sequences: range) -> Sequence[Sample]:
-        return await self._history.values_by_sequence(self.source.point, sequences)
+    async def records(self, buffer: LogBuffer, numbers: range) -> list[tuple[int, bytes]]:
+        """Each with its number."""
+        found = []
+        for run in buffer.runs():
+            mark = run.mark
+            if mark.number in numbers:
+                status = tags.bits((mark.disabled, mark.purged, False), 0)
+                found.append((mark.number, self._when(mark.time) + tags.within(1, status)))
+            first, stop = max(numbers.start, run.numbers.start), min(numbers.stop, run.numbers.stop)
+            if first < stop:
+                wanted = range(first + run.shift, stop + run.shift)
+                for sample in await self._history.values_by_sequence(self.source.point, wanted):
+                    time = max(sample.time, mark.time) if sample.sequence == mark.sample else sample.time
+                    found.append((sample.sequence - run.shift, self._when(time) + self._content(sample)))
+        return found
 
-    def record(self, sample: Sample) -> bytes:
-        when = tags.within(0, times.date_time(times.packed(times.local(sample.time, self.device.common.zone))))
+    def _when(self, time: float) -> bytes:
+        return tags.within(0, times.date_time(times.packed(times.local(time, self.device.common.zone))))
+
+    def _content(self, sample: Sample) -> bytes:
         if sample.gap:
-            return when + tags.within(1, _LOG_INTERRUPTED)
+            return tags.within(1, _LOG_INTERRUPTED)
         if sample.quality not in WITH_VALUE or sample.value is None:
             datum = tags.within(8, _FAILURES.get(sample.quality, Code.OPERATIONAL_PROBLEM).encoded)
         else:
             value = self.source.pattern.encode(sample.value)
             choice = _DATUM.get(value[0] >> 4)
             datum = tags.within(10, value) if choice is None else tags.tagged(0, value[1:], choice)
-        return when + tags.within(1, datum) + tags.bits((0, forms.RELIABILITY[sample.quality], 0, 0), 2)
+        return tags.within(1, datum) + tags.bits((0, forms.RELIABILITY[sample.quality], 0, 0), 2)
 
 
 def _only_by_range(_: TrendLog) -> NoReturn:
@@ -99,14 +177,16 @@ def _only_by_range(_: TrendLog) -> NoReturn:
 _TABLE = table_of(
     ObjectType.TREND_LOG,
     {
-        Prop.ENABLE: fixed(tags.boolean(True)),
+        Prop.ENABLE: Property(lambda it: tags.boolean(it.enabled)),
+        Prop.START_TIME: Property(lambda it: times.date_time(it.bound(Prop.START_TIME)), required=False),
+        Prop.STOP_TIME: Property(lambda it: times.date_time(it.bound(Prop.STOP_TIME)), required=False),
         Prop.LOG_DEVICE_OBJECT_PROPERTY: Property(lambda it: tags.reference(it.source.key, Prop.PRESENT_VALUE), False),
         Prop.LOG_INTERVAL: fixed(tags.unsigned(0), required=False),
         Prop.STOP_WHEN_FULL: fixed(tags.boolean(False)),
         Prop.BUFFER_SIZE: fixed(tags.unsigned(BUFFER_SIZE)),
         Prop.LOG_BUFFER: Property(_only_by_range, shape=Shape.LIST),
-        Prop.RECORD_COUNT: Property(lambda it: tags.unsigned(len(it.sequences()))),
-        Prop.TOTAL_RECORD_COUNT: Property(lambda it: tags.unsigned(max(it.sequences().stop - 1, 0))),
+        Prop.RECORD_COUNT: Property(lambda it: tags.unsigned(len(it.buffer.held))),
+        Prop.TOTAL_RECORD_COUNT: Property(lambda it: tags.unsigned(max(it.buffer.held.stop - 1, 0))),
         Prop.LOGGING_TYPE: fixed(tags.enumerated(1)),  # cov
         Prop.STATUS_FLAGS: fixed(FLAGS[0]),
         Prop.EVENT_STATE: fixed(tags.enumerated(EventState.NORMAL)),

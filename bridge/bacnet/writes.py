@@ -4,7 +4,7 @@ import asyncio
 
 from loguru import logger
 
-from bridge.bacnet import forms, requests, tags
+from bridge.bacnet import forms, requests, tags, trends
 from bridge.bacnet.destination import Destination
 from bridge.bacnet.failures import CODE_OF_REFUSAL, Code, Failure
 from bridge.bacnet.numbers import Prop
@@ -70,11 +70,8 @@ class Writes:
                     await self._points.set_increment(it, forms.analog(it.type, value))
                 case NotificationClass(), Prop.RECIPIENT_LIST:
                     await it.change(_merged([], requests.destinations(write.encoded), Code.NO_SPACE_TO_WRITE))
-                case TrendLog(), Prop.RECORD_COUNT:
-                    forms.whole(value, tags.UNSIGNED, range(1))
-                    await it.purge()
-                case TrendLog(), Prop.ENABLE if forms.whole(value, tags.BOOLEAN, range(2)):
-                    pass  # It always is: the history cannot be stopped from here.
+                case TrendLog(), _ if prop in trends.WRITABLE:
+                    await it.write(prop, value)
                 case _:
                     raise Failure(Code.WRITE_ACCESS_DENIED)
         except Failure as failure:

@@ -1,3 +1,4 @@
+import asyncio
 import contextlib
 
 import pytest
@@ -7,6 +8,7 @@ from bacpypes3.pdu import PDUData
 from bacpypes3.primitivedata import TagList
 
 from bridge.core.history import HistoryError, Sample
+from bridge.core.keeping import MemoryKeeper
 from bridge.core.reading import Quality
 from tests.bacnet.bench import (
     CLEAR,
@@ -22,6 +24,7 @@ from tests.support.bacnet import Refused, encoded, value_of
 from tests.support.virtual_time import virtual
 
 LOG = "trend-log,1"
+ENABLED, DISABLED, PURGED = [0, 0, 0], [1, 0, 0], [0, 1, 0]
 
 
 class ListedHistory:
@@ -41,9 +44,9 @@ class ListedHistory:
 
 
 @contextlib.asynccontextmanager
-async def logging(samples=None):
+async def logging(samples=None, keeper=None):
     """By default records 11 to 40, which hold their own number, a second apart from 17:07:11.005."""
-    async with running(unit="trends: [Voltage, Leak, Mode, Total]") as bench:
+    async with running(unit="trends: [Voltage, Leak, Mode, Total]", keeper=keeper) as bench:
         default = [Sample(n, START + 20.005 + n, float(n), Quality.GOOD) for n in range(11, 41)]
         bench.core.history = ListedHistory(samples or default)
         yield bench
@@ -135,13 +138,87 @@ async def test_each_type_is_logged_as_its_present_value():
 @virtual
 async def test_the_counts_follow_the_history_and_a_purge_leaves_it_whole():
     async with logging() as bench:
+        await wait_till(bench, 0)
         log = await bench.ws.read_many(UNIT, LOG, "all")
         assert (log["record-count"], log["total-record-count"], log["log-buffer"]) == (30, 40, "read-access-denied")
         assert str(log["log-device-object-property"].objectIdentifier) == VOLTAGE
         await bench.ws.write(UNIT, LOG, 0, "record-count")
-        bench.core.history.samples.append(Sample(41, START + 99, 41.0, Quality.GOOD))
-        assert await bench.ws.read(UNIT, LOG, "record-count") == 1
-        assert (await read_range(bench, **time(0, 5)))[1:] == ("110", 41)
+        bench.core.history.samples.append(Sample(41, START + 199, 41.0, Quality.GOOD))
+        assert await bench.ws.read(UNIT, LOG, "record-count") == 2
+        records, *rest = await read_range(bench, **time(0, 5))
+        assert (contents(records), *rest) == ([PURGED, 41], "110", 41)
+
+
+def contents(records):
+    return [it.logDatum.realValue or list(it.logDatum.logStatus) for it in records]
+
+
+def at(second):
+    """So many seconds after 17:09:00."""
+    return DateTime(date=(125, 6, 15, 7), time=(17, 9, second, 0))
+
+
+async def record(bench, *values):
+    """One a second."""
+    samples = bench.core.history.samples
+    for value in values:
+        await asyncio.sleep(0.5)
+        samples.append(Sample(samples[-1].sequence + 1, bench.core.clock.now(), float(value), Quality.GOOD))
+        await asyncio.sleep(0.5)
+
+
+async def wait_till(bench, second):
+    await asyncio.sleep(START + 140 + second - bench.core.clock.now())
+
+
+@virtual
+async def test_a_disabled_log_says_so_skips_what_happens_and_resumes_with_the_value_in_force():
+    keeper = MemoryKeeper()
+    async with logging(keeper=keeper) as bench:
+        await wait_till(bench, 0)
+        await bench.ws.write(UNIT, LOG, False, "enable")
+        await record(bench, 41, 42, 43)
+        samples = bench.core.history.samples
+    async with logging(samples, keeper) as bench:
+        log = await bench.ws.read_many(UNIT, LOG, "enable", "total-record-count")
+        assert log == {"enable": False, "total-record-count": 41}
+        await wait_till(bench, 10)
+        await bench.ws.write(UNIT, LOG, True, "enable")
+        await record(bench, 44)
+        records, flags, first = await read_range(bench, **sequence(40, 9))
+        assert (contents(records), flags, first) == ([40, DISABLED, ENABLED, 43, 44], "010", 40)
+        assert [it.timestamp.time[2] for it in records[1:]] == [0, 10, 10, 10]
+        for second, count, found in ((1, 1, ENABLED), (5, -1, DISABLED), (11, -1, 44)):
+            records, *_ = await read_range(bench, byTime=RangeByTime(referenceTime=at(second), count=count))
+            assert contents(records) == [found]
+        del samples[:-1]  # The history has aged.
+        assert contents((await read_range(bench))[0]) == [44]
+
+
+@virtual
+async def test_a_log_runs_between_its_start_and_stop_times_though_nobody_looks():
+    async with logging() as bench:
+        await wait_till(bench, 0)
+        await bench.ws.write(UNIT, LOG, at(2), "start-time")
+        await bench.ws.write(UNIT, LOG, at(4), "stop-time")
+        await record(bench, 41, 42, 43, 44, 45, 46)
+        for _ in range(2):
+            records, *_ = await read_range(bench, **sequence(41, 9))
+            assert contents(records) == [DISABLED, ENABLED, 42, 43, 44, DISABLED]
+        assert await bench.ws.read(UNIT, LOG, "stop-time") == at(4)
+        vague = DateTime(date=(255, 6, 15, 255), time=(17, 0, 0, 0))
+        assert await refusal(bench.ws.write(UNIT, LOG, vague, "stop-time")) == "property: value-out-of-range"
+        await bench.ws.write(UNIT, LOG, DateTime(date=(255,) * 4, time=(255,) * 4), "stop-time")
+        assert contents((await read_range(bench, **sequence(47, 9)))[0]) == [ENABLED, 46]
+
+
+@virtual
+async def test_a_log_stays_disabled_when_the_history_begins_anew():
+    async with logging() as bench:
+        await wait_till(bench, 0)
+        await bench.ws.write(UNIT, LOG, False, "enable")
+        bench.core.history.samples = [Sample(1, START + 139, 1.0, Quality.GOOD)]
+        assert contents((await read_range(bench))[0]) == [1, DISABLED]
 
 
 @virtual
