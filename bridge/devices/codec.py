@@ -59,6 +59,10 @@ class Codec:
         """Whether its registers hold other bits too, which a write has to keep."""
         return self._width < 8 * self._size and not self._binding.in_bits
 
+    def is_blank(self, data: bytes) -> bool:
+        """Whether the registers as a whole hold an invalid marker, so that none of their bits means anything."""
+        return int.from_bytes(self._reordered(data)) in self._wide_markers
+
     def encode(self, value: Value, before: bytes | None = None) -> bytes:
         """All of its registers, with the other bits as in `before`. Raises DoesNotFit."""
         if isinstance(value, str):

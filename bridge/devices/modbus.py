@@ -174,6 +174,9 @@ class ModbusAdapter(Adapter):
         place = span.locate(placement.span)
         if codec.shared or span != placement.span:
             data = bytearray(await self.look(turn, span))
+            if codec.is_blank(bytes(data[place])):
+                why = f"{placement.span} holds its invalid marker, so the bits beside {placement.spec.name} are unknown"
+                raise Refusal(Reason.DEVICE_REFUSED, why)
             data[place] = _encoded(codec, placement.spec, value, bytes(data[place]))
         else:
             data = bytearray(_encoded(codec, placement.spec, value))

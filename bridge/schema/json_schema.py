@@ -13,7 +13,7 @@ from bridge.schema.model_file import ModelFile
 from bridge.schema.models import built_in_names
 from bridge.schema.site_file import SiteFile
 
-FILES = {"site": SiteFile, "model": ModelFile}
+FILES: dict[str, type[SiteFile | ModelFile]] = {"site": SiteFile, "model": ModelFile}
 _SCALAR = ["string", "number", "boolean"]
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 _SWITCHED = ("AlarmSection", "ModelAlarmSection", "HistorySettings")

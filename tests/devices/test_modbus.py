@@ -292,3 +292,17 @@ def scaled_by(means, scale, data):
     place = {"table": "input", "address": 0, "format": "float64"}
     binding = RegisterBinding(**place, scale_register=place | {"means": means})
     return Placement(binding, ValueDef(name="It", type=PointType.FLOAT)).decode(data, scale)
+
+
+@virtual
+async def test_the_bits_of_an_invalid_marker_are_not_written_back_as_settings(tmp_path):
+    (model := tmp_path / "flags.yaml").write_text(
+        "name: flags\npoints: {Fan: {type: bool, access: write}}\n"
+        "modbus: {points: {Fan: {table: holding, address: 0, bit: 8, invalid: [0xFFFF]}}}"
+    )
+    device = Registers(holding={0: 0xFFFF})
+    async with bench(model, device) as it:
+        await refused(it.write("Fan", False), "device_refused", "invalid marker")
+        device.holding[0] = 0x0101
+        await it.write("Fan", False)
+        assert it.wire.writes == ["06 00 00 00 01"]
