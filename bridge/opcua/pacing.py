@@ -6,6 +6,8 @@ from time import perf_counter
 from typing import TypeVar
 
 SLICE = 0.002
+BREAK = 0.001
+"""One round of the loop would not do: an exchange takes two, so a bus would wait out two slices for each."""
 _Item = TypeVar("_Item")
 
 
@@ -16,7 +18,7 @@ class Pace:
     async def step(self) -> None:
         """Let others run if this slice of time is used up."""
         if perf_counter() > self._until:
-            await asyncio.sleep(0)
+            await asyncio.sleep(BREAK)
             self._until = perf_counter() + SLICE
 
 
