@@ -14,6 +14,7 @@ import click
 
 import bridge
 from benchmarks.peers import trials
+from benchmarks.peers.servers import TrialError
 from benchmarks.peers.table import WORK, report, trials_of
 from tests.interop.bacnet_lab import Namespace
 
@@ -21,7 +22,7 @@ from tests.interop.bacnet_lab import Namespace
 @click.command()
 @click.option("--only", multiple=True, type=click.Choice(list(WORK)), help="This work alone. May be repeated.")
 @click.option("--rounds", default=3, type=click.IntRange(1, 20), show_default=True, help="Turns that each one gets.")
-@click.option("--seconds", default=6, type=click.IntRange(1, 300), show_default=True, help="Length of a measurement.")
+@click.option("--seconds", default=6, type=click.IntRange(2, 300), show_default=True, help="Length of a measurement.")
 @click.option("--history/--no-history", default=True, help="Also measure fieldbridge with its history on.")
 @click.option("--in-namespace", is_flag=True, hidden=True)
 def main(only, rounds, seconds, history, in_namespace):
@@ -42,13 +43,21 @@ def main(only, rounds, seconds, history, in_namespace):
             for _ in range(rounds):
                 for work in chosen:
                     for contender, trial in trials_of(work, history):
-                        figures = trial(bench)
+                        figures = _figures(trial, bench)
                         results[work, contender].append(figures)
                         shown = ", ".join(f"{name} {value:.2f}" for name, value in figures.items())
                         click.echo(f"{WORK[work].title}, {contender}: {shown}", err=True)
     lines, holds = report(results)
     click.echo("\n".join(lines))
     sys.exit(0 if holds else 1)
+
+
+def _figures(trial, bench):
+    try:
+        return trial(bench)
+    except TrialError as failure:
+        advice = f"The load is {os.getloadavg()[0]:.1f}. If other work keeps the cores busy, try again without it."
+        raise click.ClickException("\n".join([str(failure), *getattr(failure, "__notes__", ()), advice])) from None
 
 
 def _machine():

@@ -18,7 +18,6 @@ function take(into, message) {
     const tenths = value.statusCode.isGood() ? Math.round(value.value.value * 10) : -1;
     into.latest[point] = tenths;
     if (!into.courses) continue;
-    into.count++;
     const device = Math.floor(point / POINTS), step = into.courses[point].push(tenths), last = into.arrivals.at(-1);
     if (last && last[0] === device && last[1] === step && last[2] === sent) last[4]++;
     else into.arrivals.push([device, step, sent, arrived, 1]);
@@ -53,7 +52,7 @@ const operations = {
   },
 
   async subscribe({ nodes, interval }) {
-    watch = { latest: new Int32Array(nodes.length).fill(-1), arrivals: [], count: 0 };
+    watch = { latest: new Int32Array(nodes.length).fill(-1), arrivals: [] };
     ({ subscriptionId } = await session.createSubscription({ ...pace(interval), publishingEnabled: true }));
     for (let waiting = 0; waiting < 10; waiting++) publish(session, watch, []);
     for (let first = 0; first < nodes.length; first += BATCH) {
@@ -78,7 +77,7 @@ const operations = {
   },
 
   latest: () => digest([watch.latest]),
-  count: () => watch.count,
+  counts: () => [watch.courses.flat().length, watch.courses.flat().filter((tenths) => tenths < 0).length],
   changes: () => digest(watch.courses),
   arrivals: () => watch.arrivals,
 

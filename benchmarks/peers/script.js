@@ -2,8 +2,12 @@
 // It reads whole blocks, skips a block that has not changed, and pushes only the values that have.
 "use strict";
 const ModbusRTU = require("modbus-serial");
-const { DataType, MessageSecurityMode, OPCUACertificateManager, OPCUAServer, SecurityPolicy, StatusCodes } =
-  require("node-opcua");
+const {
+  DataType, MessageSecurityMode, OPCUACertificateManager, OPCUAServer, SecurityPolicy, StatusCodes, Subscription,
+} = require("node-opcua");
+
+// Left at 1,000, the changes of one poll would take ten messages.
+Subscription.maxNotificationPerPublishHighLimit = 100000;
 
 const plan = JSON.parse(require("fs").readFileSync(process.argv[2]));
 const size = plan.floats ? 4 : 2;
@@ -26,10 +30,12 @@ function addDevice(space, { name, address }) {
 
 async function read(client, block) {
   client.setID(block.address);
-  const { buffer } = await client.readHoldingRegisters(block.start, (block.variables.length * size) / 2);
+  return (await client.readHoldingRegisters(block.start, (block.variables.length * size) / 2)).buffer;
+}
+
+function show(block, buffer, now) {
   if (block.last?.equals(buffer)) return;
   block.last = buffer;
-  const now = new Date();
   block.variables.forEach((variable, place) => {
     const value = decode(buffer, place * size);
     if (value === block.values[place]) return;
@@ -52,7 +58,10 @@ async function poll(port, blocks) {
   for (let due = Date.now(); ; due += plan.poll * 1000) {
     await new Promise((resolve) => setTimeout(resolve, due - Date.now()));
     if (!client.isOpen) await client.connectTCP("127.0.0.1", { port }).catch(() => {});
-    for (const block of blocks) await read(client, block).catch(() => fail(block));
+    const answers = [];
+    for (const block of blocks) answers.push([block, await read(client, block).catch(() => null), new Date()]);
+    // All at once: while changes trickle in, node-opcua sends a message, and looks through every item, for each block.
+    for (const [block, buffer, now] of answers) buffer ? show(block, buffer, now) : fail(block);
   }
 }
 

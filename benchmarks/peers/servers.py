@@ -27,6 +27,10 @@ OURS, WITH_HISTORY = "fieldbridge", "fieldbridge with history"
 SCRIPT, NODE_RED, STOCK = "the script", "Node-RED", "stock bacpypes3"
 
 
+class TrialError(Exception):
+    """A contender did not do the work, so its figures would mean nothing."""
+
+
 class Launch(NamedTuple):
     command: list
     namespace: int = 1
@@ -133,10 +137,10 @@ def running(name, layout, scratch):
         try:
             while not ready.wait(0.5):
                 if process.poll() is not None or time.monotonic() > began + PATIENCE:
-                    raise RuntimeError(f"{name} did not start")
+                    raise TrialError(f"{name} did not start")
             yield Server(process, namespace, time.monotonic() - began)
         except Exception as failure:
-            failure.add_note(f"The last words of {name}:\n{''.join(said[-20:])}")
+            failure.add_note(f"The last words of {name}:\n{''.join(said[-5:])}")
             raise
         finally:
             process.kill()

@@ -54,6 +54,7 @@ ROWS = [
     Row("10,000 points at rest: % of a core", "10k", "idle", ("10k", None, "cpu"), most=0.2),
     Row("reply to notification sent, p99: ms past the interval", "10k", "sent", most=100),
     Row("reply to notification decoded, p99: ms past the interval", "10k", "arrived"),
+    Row("one poll to the next meanwhile, p99: ms past the period", "10k", "polled"),
     Row("97,000 points beside 10,000: s to ready", "100k", "start", ("10k", None, "start"), most=GROWTH),
     Row("97,000 points beside 10,000: MB", "100k", "memory", ("10k", None, "memory"), most=GROWTH),
     # The work in all grows with the points if that for one change stays as it is.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from benchmarks.peers import bacnet_reads
 from benchmarks.peers.plant import POINTS, serving
-from benchmarks.peers.servers import ENDPOINT, HERE, PATIENCE, STOCK, environment, running
+from benchmarks.peers.servers import ENDPOINT, HERE, PATIENCE, STOCK, TrialError, environment, running
 
 PUBLISHING_INTERVAL = 0.5
 BRISK_INTERVAL = 0.1
@@ -30,7 +30,7 @@ class Client:
         def call(**arguments):
             print(json.dumps([operation, arguments]), file=self._process.stdin, flush=True)
             if not (line := self._process.stdout.readline()):
-                raise RuntimeError(f"the OPC UA client failed at {operation}")
+                raise TrialError(f"the OPC UA client failed at {operation}")
             return json.loads(line)
 
         return call
@@ -94,7 +94,7 @@ def _delays(bench, name, plant):
         browsing = pool.submit(bench.browser.browse, seconds=bench.seconds)
         plant.change(ceil(bench.seconds / plant.layout.poll))
         if browsing.result() < plant.layout.points:
-            raise RuntimeError(f"browsing {name} did not find every point")
+            raise TrialError(f"browsing {name} did not find every point")
     bench.browser.close()
     _check_delivery(name, plant, subscriber)
     sent, arrived = [], []
@@ -102,7 +102,14 @@ def _delays(bench, name, plant):
         if step > before:
             sent += [sent_at - plant.replied[device, step]] * count
             arrived += [arrived_at - plant.replied[device, step]] * count
-    return {key: (_percentile_99(delays) - interval) * 1000 for key, delays in (("sent", sent), ("arrived", arrived))}
+    # A poll that is put off delays a change just as much, and no time measured from its reply would show it.
+    steps = range(before + 1, plant.last_step)
+    gaps = [plant.replied[n, step + 1] - plant.replied[n, step] for n in range(plant.layout.devices) for step in steps]
+    return {
+        "sent": (_percentile_99(sent) - interval) * 1000,
+        "arrived": (_percentile_99(arrived) - interval) * 1000,
+        "polled": (_percentile_99(gaps) - plant.layout.poll) * 1000,
+    }
 
 
 def _check_delivery(name, plant, subscriber):
@@ -111,7 +118,8 @@ def _check_delivery(name, plant, subscriber):
     last_values = plant.final_values()
     _until(lambda: subscriber.latest() == last_values, f"{name} did not deliver the last values")
     if subscriber.changes() != plant.all_changes():
-        raise RuntimeError(f"{name} delivered {subscriber.count()} changes, which are not the {due} that were made")
+        count, doubtful = subscriber.counts()
+        raise TrialError(f"{name} delivered {count} changes ({doubtful} not good), and not the {due} that were made")
 
 
 def started(bench, name, layout):
@@ -141,5 +149,5 @@ def _until(condition, failure):
     end = time.monotonic() + PATIENCE
     while not condition():
         if time.monotonic() > end:
-            raise RuntimeError(failure)
+            raise TrialError(failure)
         time.sleep(0.1)
