@@ -15,6 +15,7 @@ from tests.support.bacnet import Refused, Workstation
 
 WHO = "BACnet"
 EXITS = ("cancelled their subscriptions", "vanished")
+APDU_TIMEOUT, RETRIES = 3, 5
 SUBSCRIBE_COV, READ_MULTIPLE, WRITE = 5, 14, 15
 _ANALOG_INPUT, _ANALOG_VALUE, _BINARY_INPUT = 0, 2, 3
 _VALUE = rb"(?:\x44(.{4})|\x91(.))"
@@ -52,6 +53,7 @@ class Station(Workstation, asyncio.DatagramProtocol):
     def __init__(self, site, points):
         super().__init__(None, NETWORK, GATEWAY)
         self.plant, self.view = site.plant, View(site.plant, WHO, points)
+        self.timeout = APDU_TIMEOUT
 
     def datagram_received(self, datagram, _):
         if not self.answering:
@@ -71,6 +73,15 @@ class Station(Workstation, asyncio.DatagramProtocol):
                 self.send(device, bytes((0x20, content[2], content[3])))
         else:
             self.plant.record.wrong("a notification that makes no sense", datagram.hex())
+
+    async def ask_raw(self, device, service, body, invoke=None):
+        """A full socket buffer at either end loses datagrams, so it asks again, as every BACnet client does."""
+        invoke = next(self._ids) if invoke is None else invoke
+        for _ in range(RETRIES):
+            with contextlib.suppress(TimeoutError):
+                return await super().ask_raw(device, service, body, invoke)
+            self.plant.record.counts[f"{WHO} requests sent again"] += 1
+        return await super().ask_raw(device, service, body, invoke)
 
     async def request(self, point, service, body):
         answer = await self.ask_raw(device_of(point), service, body)
