@@ -14,10 +14,10 @@ BIT_TABLES = ("coil", "discrete")
 _NOTHING = re.compile(r"[-_/.]*|n/?\.?a\.?|none|null|no units?")
 _RESERVED = re.compile(r"\W*(reserved|reserviert|réservé|spare|unused|not used|not in use|nicht belegt|pad)\b[\W\d]*")
 _TABLE_WORDS = (
-    ("discrete", r"discrete(?! out)|input (status|bit|contact)|digital input|^di$|^1x+$"),
-    ("coil", r"coil|(discrete|digital) output|^do$|^co$|^0x+$"),
-    ("holding", r"holding|^hr$|^hold$|^4x+$|halteregister"),
-    ("input", r"(?<!discrete )(?<!digital )input(?! (status|bit|contact))|^ir$|^3x+$|eingangsregister"),
+    ("discrete", r"discrete(?! out)|input (status|bit|contact)|(digital|binary) input|^di$|^1x+$"),
+    ("coil", r"coil|(discrete|digital|binary) output|^do$|^co?$|^0x+$"),
+    ("holding", r"holding|analog(ue)? output|^hr?$|^hold$|^4x+$|halteregister"),
+    ("input", r"(?<!discrete )(?<!digital )(?<!binary )input(?! (status|bit|contact))|^ir$|^3x+$|eingangsregister"),
 )
 _READS = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _WRITES = {5: "coil", 15: "coil", 6: "holding", 16: "holding", 22: "holding", 23: "holding"}
@@ -28,6 +28,10 @@ _ACCESS = {
     "write": "rw wr readwrite readandwrite readorwrite writeread readwritable writable writeable rdwr lesenschreiben",
     "write-only": "w wo write writeonly schreiben",
 }
+_MARKER = re.compile(
+    r"(?<![\w.-])(0x(?:80{3}|[7f]f{3}|80{7}|[7f]f{7})|65535|32767|-32768) ?(?:[=:-]|means|if|when) ?"
+    r"(?:value |sensor )?(?:not (?:available|implemented|connected|valid|fitted)|n/a|invalid|unavailable|no data)"
+)
 _PARTS = {"ten": "0.1 ", "hundred": "0.01 ", "thousand": "0.001 "}
 _STATE_NUMBER = r"(0x[0-9a-f]{1,8}|-?\d{1,10})(?:-(\d{1,10}))?"
 
@@ -139,7 +143,7 @@ def unit_in(text: str, mark: str | None) -> UnitCell:
     text = re.sub(r"(?i)^(ten|hundred|thousand)ths? (?:of (?:an? )?)?", lambda it: _PARTS[it[1].lower()], text)
     found = re.fullmatch(r"([x×*] ?)?(1/)?(0[.,]\d+|10*) ?([x×*] )?([^\d\s/.,=-][^=]{0,15})?", text)
     # 0.1 of anything is a step. 100 of something unknown may be a remark, or a unit of its own.
-    if found and (step := number_in(found[3], mark)) and (step < 1 or found[2] or _symbol(found[5] or "")):
+    if found and (step := number_in(found[3], mark)) and (step < 1 or found[2] or _is_counted(found[5])):
         symbol, step = _symbol(found[5] or "") or found[5] or "", 1 / step if found[2] else step
         return UnitCell(symbol, factor=step) if step > 1 and (found[1] or found[4]) else UnitCell(symbol, step=step)
     found = re.fullmatch(r"(.{1,15}?) ?\(?([x×*/]) ?(0[.,]0*1|10+)\)?", text)
@@ -147,6 +151,16 @@ def unit_in(text: str, mark: str | None) -> UnitCell:
         return UnitCell(symbol, step=1 / step) if found[2] == "/" else UnitCell(symbol, factor=step)
     prose = len(text) > 16 or text.count(" ") > 1 or "=" in text
     return UnitCell(prose=True) if prose else UnitCell(" ".join(text.split()))
+
+
+def _is_counted(unit: str | None) -> bool:
+    """Whether tens of it make sense, as of Wh. 100% is the end of a range."""
+    return _symbol(unit or "") not in ("", "%")
+
+
+def markers_in(text: str) -> list[str]:
+    """From prose such as `0x8000 = not available`."""
+    return _MARKER.findall(folded(text)) if len(text) > 7 else []
 
 
 def unit_after_name(title: str, mark: str | None) -> UnitCell:

@@ -12,10 +12,11 @@ from bridge.schema.problems import hint, quoted
 
 # Without spaces or signs, the likeliest first. A name in two roles goes to the first that its cells fit.
 _NAMES = {
-    "address": "pduaddress protocoladdress address registeraddress modbusaddress pointaddress startaddress "
+    "address": "pduaddress protocoladdress readaddress address registeraddress modbusaddress pointaddress startaddress "
     "startingaddress addressdec decaddress decimaladdress addr adr adresse registeradresse dirección indirizzo "
     "register modbusregister startregister registernumber registerno regno reg regaddr regaddress registers "
     "holdingregister inputregister addresshex hexaddress registerhex addressoffset registeroffset start dec hex offset",
+    "write-address": "writeaddress writeregister writeaddr",
     "end": "endaddress endregister lastaddress lastregister addressend registerend end",
     "type": "datatype nativetype dataformat format type valuetype datentyp typ tipo encoding registertype",
     "signed": "signed sign signedunsigned signedness vorzeichen",
@@ -53,7 +54,8 @@ ROLES = tuple(_NAMES)
 _RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()}
 # Words that tell the role within a longer name: dbus-unit, Modbus start address.
 _WITHIN = {
-    "address": r"^(?!.*\b(slave|device|unit|server|ip|end|last|bit)\b).*\b(address|addr|adresse|register)\b",
+    "address": r"^(?!.*\b(slave|device|unit|server|ip|end|last|bit|write|bacnet|n2|knx|lon|mac)\b)"
+    r".*\b(address|addr|adresse|register)\b",
     "type": r"\b(type|format)$",
     "table": r"\bfunction\b",
     "access": r"\b(access|r w|writable)\b",
@@ -79,6 +81,7 @@ _FITS: dict[str, Callable[[str], object]] = {
     "table": functions_in,
     "access": lambda cell: access_in(cell) or yes_or_no(cell) is not None,
     "length": lambda cell: cell[0].isdigit(),
+    "write-address": _is_address,
     "end": _is_address,
     "signed": lambda cell: signed_in(cell) is not None,
 }
@@ -92,6 +95,7 @@ _ONLY_IF = {
 }
 _UNMISTAKABLE: dict[str, Callable[[str], object]] = {
     "type": lambda cell: re.search(r"(?i)^[<>!]|16|32|64|float", cell) and data_type_in(cell),
+    "decimals": lambda cell: re.fullmatch(r"FIX\d|TEMP|RAW|ENUM|TAGLIST", cell),
     "table": lambda cell: re.fullmatch(r"(?i)(holding|input.?reg|coil|discrete).{0,10}|fc ?0?[1-4]", cell),
 }
 
@@ -175,7 +179,13 @@ def find_columns(header: Row, rows: Sequence[Row], given: Mapping[str, str]) -> 
     named["address"] = [pair for pair in named["address"] if "offset" not in _ranks(header.cells[pair[1]])] or named[
         "address"
     ]
-    named["address"].sort(key=lambda pair: folded(header.cells[pair[1]]) == "registers")
+    # One number in every row is the device's address, if another column has more.
+    named["address"].sort(
+        key=lambda pair: (
+            folded(header.cells[pair[1]]) == "registers",
+            len(cells[pair[1]]) > 1 and len(set(cells[pair[1]])) == 1,
+        )
+    )
     for loosest in (_LOOSE - 1, _LOOSE):
         for role in ROLES:
             ranked = [(rank, at) for rank, at in named[role] if rank <= loosest or role == "address"]

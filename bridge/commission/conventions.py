@@ -12,7 +12,13 @@ from bridge.commission.data_types import data_type_in
 from bridge.commission.listing import Block
 from bridge.commission.numerals import MODICON_TABLES, Address, address_in, decimal_mark, is_bare_hex, number_in
 from bridge.commission.sheets import ListError, Row, folded
-from bridge.commission.spare_columns import MODICON, ask_about_scales, pair_addresses
+from bridge.commission.spare_columns import (
+    MODICON,
+    ask_about_scales,
+    drop_display_decimals,
+    pair_addresses,
+    warn_of_spans,
+)
 from bridge.schema.problems import quoted
 
 BASE_FLAG = "--address-base 0|1|modicon"
@@ -41,7 +47,9 @@ class Conventions:
 def conventions_of(block: Block, wanted: Sequence[Row], choices: Choices, report: Report) -> Conventions:
     """Where a flag is needed it is asked for, and a stand-in lets the rows show which others are."""
     from_zero = pair_addresses(block, choices, report)
+    drop_display_decimals(block, choices, report)
     ask_about_scales(block, choices, report)
+    warn_of_spans(block, report)
     hexadecimal = _hexadecimal(block, choices, report)
     numbers = (block.cell(row, role) for row in block.rows for role in ("scale", "divisor", "offset", "min", "max"))
     marks = decimal_mark(numbers, (block.cell(row, "address") for row in block.rows))

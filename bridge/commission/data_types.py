@@ -30,7 +30,10 @@ BIG, SWAPPED = Orders("big", "big"), Orders("little", "big")
 _REVERSED, _BYTES_SWAPPED, _LITTLE = Orders("little", "little"), Orders("big", "little"), Orders("little", "open")
 
 _ORDERS = (
-    (r"ab(cd(efgh)?)?|big(endian)?|be|(msw|msb|msr|high?(word)?)(first)?|hi(gh)?low?|mswlsw|msblsb|motorola", BIG),
+    (
+        r"ab(cd(efgh)?)?|big(endian)?|be|(msw|msb|msr|high?(word)?)(first)?|hi(gh)?low?|mswlsw|msblsb|motorola|normal",
+        BIG,
+    ),
     (r"cdab|ghefcdab|(lsw|lsr|low?(word)?)(first)?|low?hi(gh)?|lswmsw|(words?)?swap(ped)?(words?)?|sw", SWAPPED),
     (r"littleendianbyteswap(ped)?|midlittle(endian)?|inverse", SWAPPED),
     (r"ba(dc(fehg)?)?|(bigendian)?bytes?swap(ped)?|sb|midbig(endian)?", _BYTES_SWAPPED),
@@ -72,7 +75,8 @@ _TEXT = re.compile(
 
 @lru_cache(maxsize=256)
 def orders_in(text: str) -> Orders | None:
-    word = re.sub(r"[\W_]", "", folded(text))
+    letters = re.search(r"\(([a-h]{4}|[a-h]{8})\)$", folded(text))  # They say more than the words before them.
+    word = letters[1] if letters else re.sub(r"[\W_]", "", folded(text))
     return next((orders for pattern, orders in _ORDERS if re.fullmatch(pattern, word)), None)
 
 

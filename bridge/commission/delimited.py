@@ -33,6 +33,7 @@ def read_delimited(data: bytes, separator: str | None, known: Callable[[Sequence
         if filled := trimmed([tidy(cell) for cell in cells[:MAX_COLUMNS]]):
             tally.add_row(len(filled))
             sheet.rows.append(Row(number, filled))
+            sheet.widths[number] = len(cells)
     return sheet
 
 

@@ -11,11 +11,12 @@ from bridge.commission.cell_words import table_in_heading
 from bridge.commission.choices import Choices, Place, Report
 from bridge.commission.columns import column_named, find_columns, is_header, names_known
 from bridge.commission.delimited import read_delimited
-from bridge.commission.sheets import MAX_BYTES, ListError, Row, Sheet, folded
+from bridge.commission.sheets import MAX_BYTES, MAX_CELL_LENGTH, ListError, Row, Sheet, folded
 from bridge.schema.problems import hint, quoted
 
 _MOST_TITLE_ROWS = 200
 _MOST_HEADERS = 500
+_STATE = re.compile(r"(0x[0-9a-fA-F]+|\d+) ?[=:] ?\S")
 _FACTS = {"manufacturer": "manufacturer", "vendor": "manufacturer", "description": "description"}
 _FACTS |= dict.fromkeys(("product", "product_name", "product name", "model"), "product")
 
@@ -122,7 +123,26 @@ def _blocks(sheet: Sheet, label: str, choices: Choices, report: Report) -> list[
         block.columns = find_columns(block.header, block.rows, choices.columns)
         if block.rows and "address" not in block.columns:
             raise _no_addresses(block.header)
+        _join_states(block, report)
     return blocks
+
+
+def _join_states(block: Block, report: Report) -> None:
+    """A list may give each state a row, in which the other cells are empty, merged or repeated."""
+    rows, joined = block.rows[:1], []
+    columns = [block.columns[role] for role in ("states", "range", "notes", "description") if role in block.columns]
+    for row in block.rows[1:]:
+        above = rows[-1]
+        at = next((at for at in columns if _STATE.match(row.cell(at)) and _STATE.match(above.cell(at))), None)
+        others = (cell in ("", above.cell(column)) for column, cell in enumerate(row.cells) if column != at)
+        if at is None or not all(others) or row.cells == above.cells or len(above.cell(at)) > MAX_CELL_LENGTH:
+            rows.append(row)
+            continue
+        rows[-1] = Row(above.number, (*above.cells[:at], f"{above.cells[at]}\n{row.cells[at]}", *above.cells[at + 1 :]))
+        joined.append(row)
+    block.rows = rows
+    if joined:
+        report.note(f"further states of the row above: {_runs(block, joined)}")
 
 
 def _no_addresses(row: Row) -> ListError:

@@ -110,7 +110,7 @@ def locate(reading: RowReading, listed: Address) -> Location:
         if "type" in reading.block.columns and not bits:
             raise UnusableRowError("it has no type")
         if not bits:
-            reading.notes.append("no column gives the types, so registers are taken as uint16")
+            reading.notes.append("warning: no column gives the types, so registers are taken as uint16")
         kind = DataType("uint", 16 if not bits or bits[1] < 16 else 32)
     if kind.misspelt:
         reading.remarks.append(f"the type {quoted(text)} is taken as {kind.kind}{kind.bits}")

@@ -6,9 +6,9 @@ from fractions import Fraction
 from math import log10
 from typing import Any
 
-from bridge.commission.cell_words import access_in, is_reserved, range_in, states_in, yes_or_no
+from bridge.commission.cell_words import access_in, is_reserved, markers_in, range_in, states_in, yes_or_no
 from bridge.commission.choices import OpenQuestionError, Place, UnusableRowError
-from bridge.commission.numerals import number_in, written
+from bridge.commission.numerals import address_in, number_in, written
 from bridge.commission.row_binding import Location, RowReading, listed_address, locate
 from bridge.commission.row_scale import has_other_formula, scale_of, scale_register_named, unit_of
 from bridge.commission.sheets import folded
@@ -74,6 +74,8 @@ def _is_a_total(reading: RowReading) -> bool:
 def _harmless_excess(reading: RowReading) -> bool:
     """A separator in a last column of prose shifts nothing, unless it came from a decimal comma further left."""
     block, cells = reading.block, reading.row.cells
+    if block.sheet.widths[reading.row.number] == block.sheet.widths[block.header.number]:
+        return True  # The last columns have no titles.
     last = len(block.header.cells) - 1
     prose = last in (block.columns.get(role) for role in ("description", "notes"))
     return prose and " " in cells[last] and not any(map(str.isdecimal, cells[last:]))
@@ -109,6 +111,10 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
     if (text := reading.cell("invalid")) and not is_bool and folded(text) != "nan":
         markers = [reading.number("invalid", part) for part in re.split(r" ?; ?|, | or ", text)]
         entry.binding["invalid"] = [written(marker) for marker in markers if marker is not None]
+    elif point["type"] != "enum" and location.kind in ("int", "uint") and not location.bits:
+        prose = "; ".join(reading.cell(role) for role in ("description", "notes", "states", "range"))
+        if found := [marker for marker in markers_in(prose) if (len(marker) > 6) == (location.count == 2)]:
+            entry.binding["invalid"] = list(dict.fromkeys(found))
     said = [role for role in ("states", "unit") if role != source and (role == "states" or unit.prose)]
     return [reading.cell(role) for role in said]
 
@@ -166,6 +172,10 @@ def _writable(reading: RowReading, entry: Entry) -> bool:
             access = said or "read"
     if access != "read" and entry.location.table in ("input", "discrete"):
         reading.remarks.append(f"the {entry.location.table} table cannot be written, so it is read-only")
+        return False
+    here, there = (address_in(reading.cell(role), reading.rules.hexadecimal) for role in ("address", "write-address"))
+    if access != "read" and there and there != here:
+        reading.remarks.append("it is written at another address than it is read at, so it is read-only")
         return False
     if access == "write-only":
         entry.binding["verify"] = "false"

@@ -15,6 +15,8 @@ _ONE = Fraction(1)
 _SCALE = re.compile(r"(?:([/÷])|[x×*]|(1/)|(10\^))? ?([-+\d.,][^x×]*?|0x\w+) ?[x×]?")
 # Not `value * 10`, which as often says how the register is made from the value.
 _FORMULA = re.compile(r"(?:x|raw|reg|register) ?([*×/÷]) ?([\d.,]+)")
+_SMA_FORMATS = {f"FIX{places}": str(places) for places in range(5)} | {"TEMP": "1"}
+_SMA_FORMATS |= dict.fromkeys(("RAW", "ENUM", "TAGLIST", "UTF8", "DT", "FW", "REV", "IP4", "Duration"), "")
 _IN_PROSE = re.compile(
     r"(?:(?<!\w)[x×*] ?|\b(?:divide|multipl|scale|factor)\w*:? (?:by |of )?|\bvalue ?/ ?)(?:10+|0[.,]0*1)\b"
     r"|\b(?:ten|hundred|thousand)ths\b|\bin 0[.,]0*1"
@@ -40,7 +42,8 @@ def scale_of(reading: RowReading, unit: UnitCell, is_float: bool) -> Fraction:
     if (divisor := reading.number("divisor")) is not None:
         listed *= _directed(reading, divisor, "divide", reading.cell("divisor"), None)
     stated = [listed, _formula(reading, "formula") or _ONE, unit.step or _ONE]
-    if (decimals := reading.number("decimals")) is not None and not is_float:
+    places = reading.cell("decimals")
+    if (decimals := reading.number("decimals", _SMA_FORMATS.get(places, places))) is not None and not is_float:
         stated.append(_directed(reading, -decimals, "exponent", reading.cell("decimals"), None))
     if (exponent := reading.number("exponent")) is not None:
         stated.append(_directed(reading, exponent, "exponent", reading.cell("exponent"), None))

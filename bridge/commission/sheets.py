@@ -44,6 +44,8 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     """The filled ones."""
     separator: str = ""
+    widths: dict[int, int] = field(default_factory=dict)
+    """How many cells each row of a text file has, the empty ones at its end included."""
 
 
 class Tally:

@@ -65,6 +65,22 @@ def _numbers(block: Block, column: int) -> list[tuple[str, int] | None]:
     return [modicon_parts(cell) for cell in cells]
 
 
+def drop_display_decimals(block: Block, choices: Choices, report: Report) -> None:
+    """Beside a scale, decimal places often say only how a value is to be shown."""
+    if "decimals" in choices.columns or not {"scale", "decimals"} <= block.columns.keys():
+        return
+    scales = {block.cell(row, "scale") for row in block.rows if not says_nothing(block.cell(row, "decimals"))}
+    if folded(block.title("decimals")) == "precision" or (scales - {"1"} and not any(map(says_nothing, scales))):
+        report.note(f"the column {quoted(block.title('decimals'))} is not applied, since another gives the scales")
+        del block.columns["decimals"]
+
+
+def warn_of_spans(block: Block, report: Report) -> None:
+    spare = [title for at, title in enumerate(block.header.cells) if at not in block.columns.values()]
+    if raw := [quoted(title) for title in spare if re.search(r"\braw.?(min|max|low?|hi(gh)?)\b", folded(title))]:
+        report.note(f"warning: {' and '.join(raw)} may imply a scale, which is not applied; add it by hand")
+
+
 def ask_about_scales(block: Block, choices: Choices, report: Report) -> None:
     """A scale under a title that nobody knows would leave every value ten or a hundred times off."""
     if {"scale", "decimals", "exponent"} & {*block.columns, *choices.columns}:

@@ -1,6 +1,7 @@
 """Register lists from text, and the lists that others have published."""
 
 import textwrap
+from functools import cached_property
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,7 @@ class Imported:
         if "--out" in flags and not self.status:
             self.text = Path(flags[flags.index("--out") + 1]).read_text(encoding="utf-8")
 
-    @property
+    @cached_property
     def model(self):
         assert self.status == 0, self.said
         return yaml.load(self.text, yaml.CSafeLoader)

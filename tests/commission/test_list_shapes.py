@@ -19,6 +19,14 @@ MODICON = "--address-base modicon"
         ("Register,Address,Name\n30011,11,A", MODICON, {"table": "input", "address": 10}),
         ("Register,Address,Name\n30011,11,A", "--address-base 0", {"table": "input", "address": 11}),
         ("Start,End,Name,Type\n1,2,A,uint", "--address-base 1 --word-order big", {"address": 0, "format": "uint32"}),
+        ("Name,Write address,Read address\nA,100,0", "", {"address": 0}),
+        ("Name,N2 address,Modbus holding register\nA,7,0", "", {"address": 0}),
+        ("Name,Address,Register\nB,1,0\nA,1,5", "", {"address": 5}),
+        ("Address,Name,Type,Register type\n0,A,bool,Binary input", "", {"table": "discrete"}),
+        ("Address,Name,Type,Order\n0,A,float,Little endian (CDAB)", "", {"word_order": "little"}),
+        ("Address,Name,\n0,A,a remark without a title", "", {"address": 0}),
+        ("Address,Name,Type,Notes\n0,A,int16,0x8000 = not available", "", {"invalid": [0x8000]}),
+        ("Address,Name,Type,Notes\n0,A,uint16,Hours; 65535: invalid", "", {"invalid": [65535]}),
         ("Address,Name,Table\n0,A,3\n0,B,0", "", {"table": "input"}),
         ("Read with function 04\nAddress,Name\n0,A", "", {"table": "input"}),
         ("Read with function 03 or 04\nAddress,Name\n0,A", "", {"table": "holding"}),
@@ -50,6 +58,11 @@ def test_a_register_written_with_a_fraction_is_no_bit_because_another_has_bits(t
         ("Exponent", "-1", 0.1, None),
         ("Precision", "0.1", 0.1, None),
         ("Precision", "2", 0.01, None),
+        ("Multiplier,Precision", "1,2", None, None),
+        ("Multiplier,Decimals", "0.01,1", 0.01, None),
+        ("Multiplier,Decimals", "1,1", 0.1, None),
+        ("Type,Format", "U16,FIX2", 0.01, None),
+        ("Unit", "100%", None, "100%"),
         ("Resolution", "0.1 V", 0.1, "V"),
         ("Scale", "10²", 100, None),
         ("Scale", "10⁻¹", 0.1, None),
@@ -87,6 +100,8 @@ def test_powers_of_ten_under_an_unknown_title_are_asked_about(tmp_path):
     [
         ("Address,Name,Notes\n0,A,divide by 100", "", "may be a scale"),
         ("Address,Name\n0,Temp (x10)", "", "may be a scale"),
+        ("Address,Name,Raw max,Eng max\n0,A,4095,16", "", "may imply a scale"),
+        ("Address,Name\n0,A\n2,B", "", "no column gives the types"),
         ("Address,Name\n40001,A", "--address-base 1", "is taken as 40000 on the wire"),
         ("Address,Name,Type\n0,A,integer", "", "gives no size"),
         ("Address,Name,Table\n0,A,3", "", "taken as function codes"),
@@ -107,3 +122,15 @@ def test_a_one_is_no_right_to_write_unless_the_title_asks_that(tmp_path, title):
 @pytest.mark.parametrize(("cell", "states"), [("Off=0; On=1", {0: "Off", 1: "On"}), ("0=0%;1000=100%", None)])
 def test_states_may_be_written_name_first_and_the_ends_of_a_quantity_are_none(tmp_path, cell, states):
     assert imported(tmp_path, f"Address,Name,Values\n0,A,{cell}").points["A"].get("states") == states
+
+
+@pytest.mark.parametrize("start", [",", "0,A"])
+def test_states_on_rows_of_their_own_belong_to_the_point_above(tmp_path, start):
+    done = imported(tmp_path, f"Address,Name,Values\n0,A,0=Off\n{start},1=On\n{start},2=Auto\n1,B,1=Reset")
+    assert [point.get("states") for point in done.points.values()] == [{0: "Off", 1: "On", 2: "Auto"}, None]
+    assert "further states of the row above: rows 3-4" in done.said
+
+
+def test_a_point_is_not_written_where_it_is_read_if_the_list_writes_it_elsewhere(tmp_path):
+    done = imported(tmp_path, "Name,Read address,Write address,Access\nA,0,100,RW\nB,1,1,RW")
+    assert [point.get("access") for point in done.points.values()] == [None, "write"]

@@ -1,6 +1,7 @@
 """Three text lists as their authors published them."""
 
 import csv
+from functools import cache
 
 import pytest
 from openpyxl import Workbook
@@ -33,6 +34,11 @@ def test_smartserver_list_gives_word_order_table_and_maker():
     assert done.model["manufacturer"] == "Continental Control Systems LLC" and len(done.points) == 95
 
 
+@cache
+def _as_published(name, base):
+    return Imported(published(name), "--address-base", base).model
+
+
 def _as_workbook(rows, path):
     book = Workbook()
     for row in rows:
@@ -55,5 +61,4 @@ def _as_text(separator, encoding, **dialect):
 def test_the_same_table_saved_another_way_gives_the_same_model(tmp_path, name, base, save):
     with published(name).open(encoding="utf-8", newline="") as file:
         save(list(csv.reader(file, delimiter="\t" if name.endswith("tsv") else ",")), tmp_path / name)
-    original, saved = (Imported(path, "--address-base", base) for path in (published(name), tmp_path / name))
-    assert saved.model == original.model
+    assert Imported(tmp_path / name, "--address-base", base).model == _as_published(name, base)
