@@ -70,9 +70,10 @@ def scan(
     if failure:
         raise StartError(str(failure))
     if not findings:
+        units = ". A Modbus TCP device may answer only to --protocol modbus-tcp --addresses 0,255"
         raise StartError(
             f"Nothing answered on {port}{'; no site file was written' * bool(out)}. "
-            "Check the power and the A and B wires, or try a longer --timeout"
+            f"Check the power and the A and B wires, or try a longer --timeout{units * question.port.is_tcp}"
         )
 
 
@@ -156,5 +157,6 @@ def _write(out: Path, force: bool, question: Question, findings: list[Finding], 
     copy = keep_copy(out) if out.is_file() else None
     save(out, text)
     kept = f"; the file as it was is in {copy}" if copy else ""
-    for line in (*left_out, f"Wrote {out}{kept}. Next: fieldbridge run {out}"):
+    next_step = f"Next: fieldbridge run {out}" if len(left_out) < len(findings) else "It has no device to read yet"
+    for line in (*left_out, f"Wrote {out}{kept}. {next_step}"):
         click.echo(printable(line), err=True)

@@ -27,6 +27,9 @@ bacnet:
   address: 127.0.0.1/8
   instance: {GATEWAY_INSTANCE}
   virtual_network: {GATEWAY_INSTANCE}
+
+# For the status page:
+# web: {{listen: 127.0.0.1:8080}}
 """
 
 
@@ -50,7 +53,7 @@ def site_text(
         elif finding.setting != setting:
             why = f"it answers at {finding.setting}; set it to {setting}, as the others are"
         elif not finding.matches:
-            why = "it needs a model; `fieldbridge import` makes one from its register list"
+            why = "it needs a model; make one with `fieldbridge import`, and scan again with --model FILE"
         else:
             why = _objection([*head, *device], folder)
         sureness = f"{finding.matches[0].certainty}: " if finding.matches else ""

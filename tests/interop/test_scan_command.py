@@ -14,7 +14,7 @@ from bridge.sim.ild import Ild
 from bridge.sim.line import Line
 from bridge.sim.pty import PtyPort
 from bridge.sim.tcp import TcpPort
-from tests.commission.stand_ins import FIVE, five_devices
+from tests.commission.stand_ins import FIVE, Meter, five_devices
 from tests.support.ports import free_port
 from tests.support.processes import FIELDBRIDGE, fieldbridge
 
@@ -64,3 +64,10 @@ def test_an_existing_file_is_refused_before_the_port_is_touched(tmp_path):
     assert done.exit_code == 2 and "--force" in done.stderr
     done = fieldbridge(*words, "--force")
     assert done.returncode == 1 and "cannot open" in done.stderr and site.read_text() == "mine"
+
+
+async def test_a_scan_that_finds_only_strangers_does_not_say_to_run_its_site(tmp_path):
+    async with TcpPort(Line([Meter(4)]), free_port()) as port:
+        flags = ("--protocol", "modbus-rtu", "--addresses", "4", "--timeout", "1", "--out", tmp_path / "site.yaml")
+        done = await asyncio.to_thread(fieldbridge, "scan", "--port", port.name, *flags)
+    assert done.returncode == 0 and "--model FILE" in done.stderr and "no device to read yet" in done.stderr
