@@ -2,13 +2,14 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from bridge.bacnet import tags, times
+from bridge.bacnet import requests, tags, times
 from bridge.bacnet.calls import Call, Calls
-from bridge.bacnet.common import Common
+from bridge.bacnet.common import FORMAT
 from bridge.bacnet.complaints import Complaints
 from bridge.bacnet.destination import Destination, Recipient
+from bridge.bacnet.directory import Directory
 from bridge.bacnet.discovery import Discovery
 from bridge.bacnet.notifications import Notice
 from bridge.bacnet.numbers import ANY_INSTANCE, Communication, Confirmed, ObjectType, Pdu, Unconfirmed, key_of
@@ -21,6 +22,8 @@ from bridge.core.status import Client
 
 MAX_WAITING = 10_000
 """For one recipient. Beyond it the oldest is dropped; GetEventInformation still has every alarm."""
+MAX_KEPT = 200
+"""Of those, the newest so many outlive a restart."""
 _UNCONFIRMED = bytes((Pdu.UNCONFIRMED, Unconfirmed.UNCONFIRMED_EVENT_NOTIFICATION))
 _BURST, _PAUSE = 20, 0.02
 _LOOKS = 30
@@ -41,11 +44,22 @@ def _in_words(recipient: Recipient) -> str:
 
 
 class Delivery:
-    def __init__(self, common: Common, router: Router, calls: Calls, discovery: Discovery, complaints: Complaints):
-        self._common, self._router, self._calls = common, router, calls
+    def __init__(
+        self, directory: Directory, router: Router, calls: Calls, discovery: Discovery, complaints: Complaints
+    ) -> None:
+        self._common, self._router, self._calls = directory.common, router, calls
         self._discovery, self._complaints = discovery, complaints
         self._waiting: dict[Recipient, deque[tuple[Notice, Destination]]] = {}
         self._tasks: dict[Recipient, asyncio.Task[None]] = {}
+        self._silent: set[Recipient] = set()
+        self._kept = self._common.core.keeper.open("bacnet-waiting", FORMAT)
+        if kept := self._kept.data.get("notices"):
+            alarmed = {(it.point.id, it.device.key, it.key): it for it in directory.by_point if it and it.alarm}
+            for *place, time, state, body, entry in kept:
+                if it := alarmed.get(tuple(place)):
+                    (destination,) = requests.destinations(bytes.fromhex(entry))
+                    self._silent.add(destination.recipient)
+                    self._queue(Notice(it, time, state, bytes.fromhex(body)), destination)
 
     def send(self, notice: Notice) -> None:
         if notice.it.device.communication is not Communication.ENABLE:
@@ -53,28 +67,50 @@ class Delivery:
         moment = times.local(notice.time, self._common.zone)
         for destination in _class_of(notice.it).destinations:
             if destination.wants(transition_to(notice.state), moment):
-                recipient = destination.recipient
-                if recipient not in self._tasks:
-                    self._waiting[recipient] = deque(maxlen=MAX_WAITING)
-                    self._tasks[recipient] = asyncio.create_task(self._work(recipient))
-                self._waiting[recipient].append((notice, destination))
+                self._queue(notice, destination)
+
+    def _queue(self, notice: Notice, destination: Destination) -> None:
+        recipient = destination.recipient
+        if recipient not in self._tasks:
+            self._waiting[recipient] = deque(maxlen=MAX_WAITING)
+            self._tasks[recipient] = asyncio.create_task(self._work(recipient))
+        self._waiting[recipient].append((notice, destination))
+
+    def tick(self) -> None:
+        """What goes out promptly never touches the disk."""
+        self._keep(recipient for recipient in self._waiting if recipient in self._silent)
+
+    def _keep(self, recipients: Iterable[Recipient]) -> None:
+        notices = [
+            [it.point.id, it.device.key, it.key, time, int(state), body.hex(), destination.encoded.hex()]
+            for recipient in recipients
+            for (it, time, state, body), destination in list(self._waiting[recipient])[-MAX_KEPT:]
+        ]
+        if notices != self._kept.data.get("notices", []):
+            self._kept.data["notices"] = notices
+            self._kept.changed()
 
     async def _work(self, recipient: Recipient) -> None:
         waiting, name, count = self._waiting[recipient], _in_words(recipient), 0
         try:
             while waiting:
-                notice, destination = waiting.popleft()
+                notice, destination = first = waiting[0]
                 while self._is_due(notice, destination) and not await self._deliver(notice, destination):
+                    self._silent.add(recipient)
                     message = f"the alarm recipient {name} does not answer; its notifications are waiting"
                     self._complaints.trouble(f"recipient {name}", message)
                 self._complaints.trouble(f"recipient {name}", None)
+                if waiting[0] is first:  # Or it has been pushed out meanwhile.
+                    waiting.popleft()
                 count += 1
                 if not destination.confirmed and count % _BURST == 0:
                     await asyncio.sleep(_PAUSE)
         except Exception:
             self._complaints.bug(name)
-        finally:
-            del self._tasks[recipient], self._waiting[recipient]
+        del self._tasks[recipient], self._waiting[recipient]
+        if recipient in self._silent:
+            self._silent.remove(recipient)
+            self.tick()
 
     @staticmethod
     def _is_due(notice: Notice, destination: Destination) -> bool:
@@ -142,8 +178,9 @@ class Delivery:
 
     def clients(self) -> Iterator[Client]:
         for recipient, waiting in self._waiting.items():
-            yield Client("BACnet", _in_words(recipient), f"alarm recipient ({len(waiting) + 1} waiting)", "", 0)
+            yield Client("BACnet", _in_words(recipient), f"alarm recipient ({len(waiting)} waiting)", "", 0)
 
     def close(self) -> None:
+        self._keep(self._waiting)
         for task in self._tasks.values():
             task.cancel()

@@ -41,7 +41,7 @@ class Stack:
         self._calls = calls = Calls(common, router)
         self._discovery = discovery = Discovery(directory, router, complaints)
         self._cov = cov = Cov(directory, router, calls, complaints)
-        self._delivery = Delivery(common, router, calls, discovery, complaints)
+        self._delivery = Delivery(directory, router, calls, discovery, complaints)
         self._events = Events(directory, self._delivery, cov.changed)
         self._clocks = Clocks(directory, complaints)
         points = PointWrites(common, complaints, self._written)
@@ -106,7 +106,7 @@ class Stack:
                 await asyncio.sleep(1)
                 self._link.tick()
                 if second % _SWEEP_EVERY == 0:
-                    for part in (self._cov, self._calls, self._transactions.repeats, self.complaints):
+                    for part in (self._cov, self._calls, self._delivery, self._transactions.repeats, self.complaints):
                         part.tick()
 
     async def close(self) -> None:

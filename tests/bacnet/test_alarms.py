@@ -1,4 +1,5 @@
 import asyncio
+import copy
 
 import pytest
 from bacpypes3 import apdu
@@ -377,3 +378,23 @@ async def test_a_silenced_device_holds_up_no_other_devices_alarm():
         put(bench.core, "other.Leak", True)
         await asyncio.sleep(20)
         assert [heard.device for heard in bench.ws.heard] == [UNIT, OTHER]
+
+
+@pytest.mark.parametrize("power_cut", [False, True])
+@virtual
+async def test_what_a_recipient_has_not_confirmed_reaches_it_after_a_restart_and_only_once(power_cut):
+    keeper = MemoryKeeper()
+    async with running(bacnet=TOLD, keeper=keeper) as bench:
+        bench.ws.answering = False
+        await bench.put("Leak", True)
+        await bench.put("Leak", False)
+        raised = bench.ws.events()[0]
+        if power_cut:
+            await asyncio.sleep(20)
+            keeper = copy.deepcopy(keeper)
+    async with running(bacnet=TOLD, keeper=keeper) as bench:
+        assert bench.ws.events()[0].timeStamp.dateTime == raised.timeStamp.dateTime
+        assert steps(bench.ws) == [(LEAK, "normal", "offnormal"), (LEAK, "offnormal", "normal")]
+        keeper = copy.deepcopy(keeper) if power_cut else keeper
+    async with running(bacnet=TOLD, keeper=keeper) as bench:
+        assert bench.ws.events() == []
