@@ -76,7 +76,7 @@ class Cov:
         subscriber.due[subscription.confirmed].pop(subscription, None)
         subscription.confirmed, subscription.increment = asked.confirmed, asked.increment
         subscription.expires = self._now() + asked.lifetime if asked.lifetime else inf
-        subscription.told_flags = b""
+        subscription.told_flags, subscription.disowned = b"", False
         subscriber.silent_since = inf
         asyncio.get_running_loop().call_soon(self._review, subscription)  # After the acknowledgement.
 
@@ -185,8 +185,13 @@ class Cov:
             subscription.told_flags = b""
         else:
             subscriber.silent_since = inf
-            if answer[0] == Pdu.ERROR and answer[3:] == Code.UNKNOWN_SUBSCRIPTION.encoded:
+            # A client may note a subscription only after the first notification has come, so it must say so twice.
+            disowned = answer[0] == Pdu.ERROR and answer[3:] == Code.UNKNOWN_SUBSCRIPTION.encoded
+            if disowned and subscription.disowned:
                 self._end(subscription)
+            elif disowned:
+                subscription.told_flags = b""
+            subscription.disowned = disowned
         self._review(subscription)
         self._pump(subscriber)
 

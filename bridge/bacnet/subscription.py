@@ -28,6 +28,8 @@ class Subscription:
     expires: float = inf
     increment: float | None = None
     in_flight: bool = False
+    disowned: bool = False
+    """The last answer was that the subscriber knows of no such subscription."""
     ended: bool = False
     told: bytes = b""
     told_flags: bytes = b""

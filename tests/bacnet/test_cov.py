@@ -218,3 +218,17 @@ async def test_a_command_is_at_fault_while_its_device_does_not_answer():
         await bench.link(False)
         assert bench.ws.changes() == [(0, FAULT), (0, CLEAR), (0, FAULT)]
         assert str(await bench.ws.read(UNIT, RESET, "reliability")) == "communication-failure"
+
+
+@pytest.mark.parametrize(("denials", "left"), [(1, 1), (2, 0)])
+@virtual
+async def test_a_subscription_ends_only_when_its_subscriber_has_denied_it_twice(denials, left):
+    async with running() as bench:
+        bench.ws.answering = False
+        await bench.ws.subscribe(UNIT, DOOR, confirmed=True)
+        for _ in range(denials):
+            await settle()
+            bench.ws.send(UNIT, bytes((0x50, bench.ws.datagrams[-1][17], 1)) + bytes.fromhex("9105 914f"))
+        await settle()
+        assert len(bench.ws.changes()) == 2
+        assert len(await bench.ws.read(UNIT, f"device,{UNIT}", "active-cov-subscriptions")) == left
