@@ -9,7 +9,7 @@ from cryptography.x509 import Certificate
 from bridge.cli.sites import open_site, site_argument
 from bridge.core.errors import MistakeError, StartError
 from bridge.opcua import pki
-from bridge.opcua.trust_list import Flaw, TrustList
+from bridge.opcua.trust_list import Flaw, TrustList, is_authority
 
 SHORTEST_THUMBPRINT = 6
 
@@ -75,6 +75,7 @@ def _described(state: str, certificate: Certificate, trust_list: TrustList) -> s
     # The names are a stranger's, so they are shown with any control characters escaped.
     names = " ".join(repr(name[:120]) for name in (pki.common_name(certificate), *pki.uris(certificate)[:1]))
     line = f"{state:8}  {pki.thumbprint(certificate)}  {names}  until {certificate.not_valid_after_utc:%Y-%m-%d}"
+    if is_authority(certificate):
+        return f"{line}\n          an authority: to trust it is to trust every client whose certificate it signs"
     (flaw,) = trust_list.flaws([[certificate]], datetime.now(UTC))
-    client = bool(pki.uris(certificate))
-    return f"{line}\n          refused: it {flaw.value}" if client and flaw and flaw is not Flaw.UNKNOWN else line
+    return f"{line}\n          refused: it {flaw.value}" if flaw and flaw is not Flaw.UNKNOWN else line

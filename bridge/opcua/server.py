@@ -3,6 +3,7 @@
 import asyncio
 import errno
 import socket
+from collections import Counter
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -122,19 +123,24 @@ class OpcUaServer:
     def _connected(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         channel = Channel(reader, writer, self._endpoints, self._admit)
         if len(self._channels) >= limits.CONNECTIONS:
-            self._make_room(channel.opened)
+            self._make_room(channel)
         if len(self._channels) >= limits.CONNECTIONS:
             self._drop(channel, Fault(Status.BadTcpServerTooBusy, f"the limit is {limits.CONNECTIONS} connections"))
         else:
             task = self._channels[channel] = asyncio.create_task(self._serve(channel))
             task.add_done_callback(partial(self._served, channel))
 
-    def _make_room(self, now: float) -> None:
-        """Part 4: the oldest channel without a session gives way, once it has had time to get one."""
+    def _make_room(self, new: Channel) -> None:
+        """Part 4: the oldest channel without a session gives way, once it has had time to get one. It has no such
+        grace if its address holds more of them than the newcomer's, or one stranger could keep everybody out."""
         in_use = self._sessions.channels_in_use()
-        idle = next((channel for channel in self._channels if channel not in in_use), None)
-        if idle and now - idle.opened > OPEN_WITHIN:
-            self._drop(idle, Fault(Status.BadTcpServerTooBusy, "the connection has no session, and room is short"))
+        idle = [channel for channel in self._channels if channel not in in_use]
+        held = Counter(channel.peer for channel in idle)
+        for channel in idle:
+            if new.opened - channel.opened > OPEN_WITHIN or held[channel.peer] > held[new.peer] + 1:
+                cause = "the connection has no session, and room is short"
+                self._drop(channel, Fault(Status.BadTcpServerTooBusy, cause))
+                return
 
     async def _serve(self, channel: Channel) -> Fault | None:
         try:
@@ -186,6 +192,7 @@ def _refusal(certificate: x509.Certificate, flaw: Flaw) -> Fault:
     status = {
         Flaw.OUT_OF_DATE: Status.BadCertificateTimeInvalid,
         Flaw.NOT_FOR_THIS: Status.BadCertificateUseNotAllowed,
+        Flaw.NO_URI: Status.BadCertificateUriInvalid,
     }.get(flaw, Status.BadSecurityChecksFailed)
     name = pki.common_name(certificate)[:80]
     return Fault(status, f"the certificate {pki.thumbprint(certificate)} of {name!r} {flaw.value}")

@@ -22,6 +22,7 @@ class Flaw(Enum):
     UNKNOWN = "is not trusted yet; accept it with `fieldbridge trust`"
     WEAK = "needs an RSA key of 2048 to 4096 bits, and a signature by SHA-256 or better"
     NOT_FOR_THIS = "does not allow its key to sign and to encrypt"
+    NO_URI = "has no application URI among its subject alternative names"
     OUT_OF_DATE = "or its issuer has expired or is not valid yet; check both clocks"
     REVOKED = "or its issuer has been revoked"
     NO_LIST = "comes from an authority whose revocation list is missing, unreadable or out of date"
@@ -49,7 +50,7 @@ class TrustList:
     def filed(self, shelf: str) -> list[Filed]:
         """The certificates under `trusted`, `issuers` or `rejected`."""
         found = []
-        for path in self._files(f"{shelf}/certs"):
+        for path in self._files(f"{shelf}/certs") or ():
             try:
                 found += [Filed(path, certificate) for certificate in pki.certificates_in(path.read_bytes())]
             except (OSError, ValueError) as error:
@@ -77,7 +78,8 @@ class TrustList:
         """Keep it for a person to look at. Only the newest are kept, so strangers cannot fill the disk."""
         with self._filing:
             self._file(certificate, "rejected")
-            for path in sorted(self._files("rejected/certs"), key=lambda path: path.stat().st_mtime)[:-MAX_REJECTED]:
+            paths = self._files("rejected/certs") or ()
+            for path in sorted(paths, key=lambda path: path.stat().st_mtime)[:-MAX_REJECTED]:
                 path.unlink(missing_ok=True)
 
     def flaws(self, presented: Sequence[Sequence[x509.Certificate]], now: datetime) -> list[Flaw | None]:
@@ -85,7 +87,7 @@ class TrustList:
         trusted = [entry.certificate for entry in self.filed("trusted")]
         known = trusted + [entry.certificate for entry in self.filed("issuers")]
         lists = self._revocation_lists()
-        return [self._flaw(_chain(own, [*known, *sent[:MAX_CHAIN]]), trusted, lists, now) for own, *sent in presented]
+        return [self._flaw(_chain(own, known, sent[:MAX_CHAIN]), trusted, lists, now) for own, *sent in presented]
 
     def _flaw(
         self,
@@ -106,6 +108,8 @@ class TrustList:
         usage = _usage(own)
         if usage and not (usage.digital_signature and (usage.key_encipherment or usage.data_encipherment)):
             return Flaw.NOT_FOR_THIS
+        if not pki.uris(own):
+            return Flaw.NO_URI
         for certificate, issuer in zip(chain, [*chain[1:], None], strict=True):
             if issuer is None and certificate.issuer == certificate.subject:
                 break
@@ -123,8 +127,10 @@ class TrustList:
         return None
 
     def _revocation_lists(self) -> list[x509.CertificateRevocationList | None]:
-        lists: list[x509.CertificateRevocationList | None] = []
-        for path in self._files("trusted/crl") + self._files("issuers/crl"):
+        """None stands for a file or a folder that cannot be read."""
+        folders = self._files("trusted/crl"), self._files("issuers/crl")
+        lists: list[x509.CertificateRevocationList | None] = [None] if None in folders else []
+        for path in (path for folder in folders for path in folder or ()):
             try:
                 data = path.read_bytes()
                 lists.append(x509.load_pem_x509_crl(data) if pki.is_pem(data) else x509.load_der_x509_crl(data))
@@ -133,8 +139,15 @@ class TrustList:
                 lists.append(None)
         return lists
 
-    def _files(self, name: str) -> list[Path]:
-        return sorted(path for path in (self.folder / name).glob("[!.]*") if path.is_file())
+    def _files(self, name: str) -> list[Path] | None:
+        """None if the folder cannot be read, which `glob` would pass off as an empty one."""
+        try:
+            return sorted(path for path in (self.folder / name).iterdir() if path.name[0] != "." and not path.is_dir())
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            self._note_unreadable(self.folder / name, error.strerror)
+            return None
 
     def _file(self, certificate: x509.Certificate, shelf: str) -> None:
         path = self.folder / shelf / "certs" / f"{pki.thumbprint(certificate)}.der"
@@ -148,35 +161,49 @@ class TrustList:
             logger.warning("cannot use {}: {}", path, cause)
 
 
-def _chain(own: x509.Certificate, candidates: list[x509.Certificate]) -> list[x509.Certificate]:
+def is_authority(certificate: x509.Certificate) -> bool:
+    """Whether to trust it is to trust all that it signs."""
+    constraints, usage = _constraints(certificate), _usage(certificate)
+    # Many clients mark their own self-signed certificate as an authority, as `openssl req -x509` does unasked.
+    application = pki.uris(certificate) and (usage is None or usage.key_encipherment or usage.data_encipherment)
+    return constraints.ca and not application and (usage is None or usage.key_cert_sign)
+
+
+def _chain(
+    own: x509.Certificate, filed: Sequence[x509.Certificate], sent: Sequence[x509.Certificate]
+) -> list[x509.Certificate]:
     """The certificate and its issuers, as far as their signatures hold."""
     chain = [own]
     while len(chain) < MAX_CHAIN:
-        issuers = [each for each in candidates if each not in chain and _issued(chain, each)]
+        issuers = [each for each in (*filed, *sent) if each not in chain and _issued(chain, each)]
         if not issuers:
             break
-        # An authority that has renewed its certificate has two.
-        chain.append(max(issuers, key=lambda each: each.not_valid_after_utc))
+        # An authority that has renewed its certificate has two. But anybody can wrap its name and key in a third,
+        # which no list revokes, so the site's own copies go first.
+        chain.append(max(issuers, key=lambda each: (each in filed, each.not_valid_after_utc)))
     return chain
 
 
 def _issued(chain: list[x509.Certificate], issuer: x509.Certificate) -> bool:
     try:
-        constraints = issuer.extensions.get_extension_for_class(x509.BasicConstraints).value
         chain[-1].verify_directly_issued_by(issuer)
-    except (x509.ExtensionNotFound, InvalidSignature, TypeError, *pki.UNREADABLE):
+    except (InvalidSignature, TypeError, *pki.UNREADABLE):
         return False
-    usage = _usage(issuer)
-    deep_enough = constraints.path_length is None or constraints.path_length >= len(chain) - 1
-    # Many clients mark their own self-signed certificate as an authority. Such a one may not vouch for others.
-    application = bool(pki.uris(issuer)) and usage is not None and usage.data_encipherment
-    return constraints.ca and deep_enough and not application and (usage is None or usage.key_cert_sign)
+    depth = _constraints(issuer).path_length
+    return is_authority(issuer) and (depth is None or depth >= len(chain) - 1)
 
 
 def _signed_by(revocations: x509.CertificateRevocationList, issuer: x509.Certificate) -> bool:
     key = issuer.public_key()
     # With a key of another kind the list is believed, which can only take trust away.
     return not isinstance(key, rsa.RSAPublicKey | ec.EllipticCurvePublicKey) or revocations.is_signature_valid(key)
+
+
+def _constraints(certificate: x509.Certificate) -> x509.BasicConstraints:
+    try:
+        return certificate.extensions.get_extension_for_class(x509.BasicConstraints).value
+    except x509.ExtensionNotFound:
+        return x509.BasicConstraints(ca=False, path_length=None)
 
 
 def _usage(certificate: x509.Certificate) -> x509.KeyUsage | None:

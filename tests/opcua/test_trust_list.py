@@ -71,8 +71,10 @@ def test_an_authoritys_name_is_not_enough(shelves):
 
 def test_a_trusted_client_cannot_vouch_for_another(shelves):
     uri = x509.SubjectAlternativeName([x509.UniformResourceIdentifier("urn:test:hmi")])
-    usage = x509.KeyUsage(True, True, True, True, False, True, False, False, False)
-    for trusted in (identity("hmi"), identity("branch", authority=True, extensions=[uri, usage])):
+    usages = [[x509.KeyUsage(True, True, True, data, False, True, False, False, False)] for data in (True, False)]
+    # `openssl req -x509` marks it as an authority, and gives it no key usage.
+    marked = [identity("branch", authority=True, extensions=[uri, *usage]) for usage in (*usages, [])]
+    for trusted in (identity("hmi"), *marked):
         shelves.put("trusted/certs", trusted)
         assert shelves.flaw(trusted) is None
         assert shelves.flaw(identity("friend", trusted), trusted) is Flaw.UNKNOWN
@@ -85,6 +87,24 @@ def test_revocation_outweighs_trust(shelves, authority, revoked):
     assert shelves.flaw(CLIENT) is None
     shelves.put("issuers/crl", revocations(authority, revoked, days=-1), form=Encoding.PEM)
     assert shelves.flaw(CLIENT) is Flaw.REVOKED
+
+
+def test_a_client_cannot_hide_its_revoked_issuer_behind_a_look_alike(shelves):
+    shelves.put("issuers/certs", ROOT, BRANCH)
+    shelves.put("trusted/certs", CLIENT)
+    shelves.put("issuers/crl", revocations(ROOT, BRANCH))
+    look_alike = identity("branch", identity("nobody"), authority=True, days=(-1, 999))
+    assert shelves.flaw(CLIENT, look_alike) is Flaw.REVOKED
+
+
+def test_lists_that_cannot_be_reached_are_not_taken_for_none(shelves, log):
+    shelves.put("trusted/certs", BRANCH)
+    folder = shelves.folder / "pki/trusted/crl"
+    folder.rmdir()
+    assert shelves.flaw(CLIENT) is None
+    folder.touch()
+    assert shelves.flaw(CLIENT) is Flaw.NO_LIST
+    assert any(f"cannot use {folder}" in line for line in log)
 
 
 def test_a_site_can_require_a_current_list_of_each_authority(shelves):
@@ -113,6 +133,7 @@ def test_trust_does_not_make_up_for_dates_a_short_key_or_the_wrong_use(shelves):
         (identity("early", days=(1, 9)), Flaw.OUT_OF_DATE),
         (identity("short", key=rsa_key("short", 1024)), Flaw.WEAK),
         (identity("mail", extensions=[signing_only]), Flaw.NOT_FOR_THIS),
+        (identity("branch", authority=True), Flaw.NO_URI),
     ]:
         shelves.put("trusted/certs", client)
         assert shelves.flaw(client) is flaw
@@ -160,3 +181,5 @@ def test_the_command_lists_accepts_and_removes(tmp_path):
     assert [line.split()[:2] for line in run().stdout.splitlines()] == [["rejected", thumbprint]]
     (tmp_path / "old.der").write_bytes(identity("old", days=(-9, -1)).der)
     assert "expired" in run(tmp_path / "old.der").stdout
+    plant.trust.reject(ROOT.certificate)
+    assert run().stdout.count("an authority: to trust it is to trust every client") == 1
