@@ -1,6 +1,8 @@
 """The Call service: devices' commands, the methods of conditions, and those of the Server object."""
 
+import asyncio
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -12,7 +14,7 @@ from bridge.core.device import Command
 from bridge.core.model import RowDef
 from bridge.core.refusal import Refusal
 from bridge.core.writes import Row
-from bridge.opcua import encoding, events
+from bridge.opcua import encoding, events, limits
 from bridge.opcua.attributes import GET_ITEMS, REFRESH, REFRESH_ITEM, RESEND
 from bridge.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE
 from bridge.opcua.declarations import row_encoding
@@ -50,10 +52,12 @@ class Calling:
         self._core = space.core
         self._subscriptions = subscriptions
 
-    async def call(self, _: Request, session: Session, asked: ua.CallParameters) -> bytes:
-        return await device_by_device(some(asked.MethodsToCall), partial(self._planned, session), _result)
+    async def call(self, request: Request, session: Session, asked: ua.CallParameters) -> bytes:
+        bulky = any(id_of(each.MethodId) == GET_ITEMS for each in asked.MethodsToCall)
+        async with request.channel.turn_for_bulk() if bulky else nullcontext():
+            return await device_by_device(some(asked.MethodsToCall), partial(self._planned, request, session), _result)
 
-    def _planned(self, session: Session, asked: ua.CallMethodRequest) -> tuple[str, Step]:
+    def _planned(self, request: Request, session: Session, asked: ua.CallMethodRequest) -> tuple[str, Step]:
         owner, key = self._space.named(asked.ObjectId), id_of(asked.MethodId)
         method = self._space.find(key)
         if method and method.id[0] == MODELS:
@@ -71,7 +75,7 @@ class Calling:
             raise Fault(Status.BadMethodInvalid)
         # An acknowledgement waits for the disk, and many of them can wait together.
         queue = owner.alarm.point.id if owner.alarm else ""
-        return queue, partial(self._standard, session, owner, key, asked.InputArguments)
+        return queue, partial(self._standard, request, session, owner, key, asked.InputArguments)
 
     async def _command(self, session: Session, method: Node, arguments: Arguments, deadline: float) -> bytes:
         command: Command | None = method.command
@@ -94,7 +98,13 @@ class Calling:
             ]
         )
 
-    async def _standard(self, session: Session, owner: Node, method: Id, arguments: Arguments, _: float) -> bytes:
+    async def _standard(
+        self, request: Request, session: Session, owner: Node, method: Id, arguments: Arguments, deadline: float
+    ) -> bytes:
+        if asyncio.get_running_loop().time() > deadline:
+            raise Fault(Status.BadResourceUnavailable)
+        if method == GET_ITEMS and request.size > limits.BULK_BYTES:
+            raise Fault(Status.BadResponseTooLarge)
         wanted = _ARGUMENTS[method]
         if len(arguments) != len(wanted):
             raise Fault(Status.BadArgumentsMissing if len(arguments) < len(wanted) else Status.BadTooManyArguments)
@@ -112,7 +122,7 @@ class Calling:
         items = [item_of(subscription, values[1])] if method == REFRESH_ITEM else list(subscription.items.values())
         if method == GET_ITEMS:
             columns = [item.id for item in items], [item.handle for item in items]
-            return _result(outputs=[ua.Variant(column, Type.UInt32) for column in columns])
+            return request.counted(_result(outputs=[ua.Variant(column, Type.UInt32) for column in columns]))
         if method == RESEND:
             await self._subscriptions.resend(subscription)
         else:

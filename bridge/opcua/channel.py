@@ -1,9 +1,10 @@
 """One client's connection and its secure channel, on asyncua's chunking and cryptography."""
 
 import asyncio
+import contextlib
 import secrets
 import struct
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +57,7 @@ class Channel:
         self.largest_response = limits.MESSAGE_BYTES
         self._reader, self._writer = reader, writer
         self._endpoints, self._admit = endpoints, admit
+        self._bulk = asyncio.Lock()
         self._limits = TransportLimits(CHUNK_BYTES, CHUNK_BYTES, 0, limits.MESSAGE_BYTES_BEFORE_LOGIN)
         self._secure = SecureConnection(SecurityPolicyNone(), self._limits)  # type: ignore[no-untyped-call]
         self._secure.set_policy_factories(endpoints.factories())
@@ -78,6 +80,16 @@ class Channel:
     @property
     def writable(self) -> bool:
         return not self.closed and self._writer.transport.get_write_buffer_size() < limits.UNSENT_BYTES
+
+    @contextlib.asynccontextmanager
+    async def turn_for_bulk(self) -> AsyncIterator[None]:
+        """Large answers are made one at a time, and only while the client takes them."""
+        async with self._bulk:
+            try:
+                await self._writer.drain()
+            except OSError:
+                raise Fault(Status.BadSecureChannelClosed) from None
+            yield
 
     def logged_in(self) -> None:
         self._limits.max_message_size = limits.MESSAGE_BYTES

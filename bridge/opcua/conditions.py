@@ -8,14 +8,20 @@ from asyncua import ua
 from bridge.core.alarm import Alarm, AlarmKind
 from bridge.core.device import Point
 from bridge.core.live import Core
+from bridge.core.reading import WITH_VALUE
 from bridge.opcua.events import CONDITION, CONDITION_ID, CONDITION_TYPES, Notice, present
 from bridge.opcua.node import HAS_COMPONENT, HAS_CONDITION, SITE, UA, Id, Link, Node, Shown, standard
+from bridge.opcua.values import NOTHING, STATUS_OF_QUALITY
 
 ACKNOWLEDGE, ADD_COMMENT = standard("AcknowledgeableConditionType_Acknowledge"), standard("ConditionType_AddComment")
 ENABLE, DISABLE = standard("ConditionType_Enable"), standard("ConditionType_Disable")
 _METHODS = [Link(HAS_COMPONENT, method) for method in (ACKNOWLEDGE, ADD_COMMENT, ENABLE, DISABLE)]
 
 _LIMIT_STATE = "LimitState"
+_SAY_ALL_IS_WELL = {
+    *("ActiveState", "ActiveState/Id", "ActiveState/EffectiveDisplayName"),
+    *("LimitState/CurrentState", "LimitState/CurrentState/Id"),
+}
 _COMPONENTS = {
     "EnabledState": "TwoStateVariableType",
     "ActiveState": "TwoStateVariableType",
@@ -67,7 +73,12 @@ def _parts(owner: Node, alarm: Alarm, above: str) -> Iterator[Node]:
 
 
 def _field(alarm: Alarm, path: str, core: Core) -> Shown:
-    return Shown(_notice(alarm, core.status.started).fields[path], time=alarm.state.time)
+    state, value = alarm.state, _notice(alarm, core.status.started).fields[path]
+    if path not in _SAY_ALL_IS_WELL or state.active:
+        return Shown(value, time=state.time)
+    # A display that is bound to this alone would show "no leak" for a sensor that nobody can read.
+    shown = value if state.quality in WITH_VALUE else NOTHING
+    return Shown(shown, STATUS_OF_QUALITY[state.quality], state.time)
 
 
 def _notice(alarm: Alarm, started: float) -> Notice:

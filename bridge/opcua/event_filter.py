@@ -4,6 +4,7 @@ import fnmatch
 import operator
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from asyncua import ua
@@ -18,11 +19,13 @@ from bridge.opcua.space import AddressSpace
 from bridge.opcua.values import NOTHING, Fault, Status, status_code
 
 Operator = ua.FilterOperator
-Field = Callable[[Notice], ua.Variant]
 Operand = Callable[[Notice, list[Any]], Any]
 """From an event and the results of the later elements. None is the NULL of three-valued logic."""
 _LONGEST_PATTERN = 256
 _MANY = limits.WHERE_OPERANDS
+_NO_SUCH_FIELD = "/"
+_COST_OF_A_RANGE, _COST_OF_LIKE = 20, 200
+"""In plain clauses."""
 
 
 class FilterFault(Fault):
@@ -41,7 +44,9 @@ class EventFilter:
             raise Fault(Status.BadEventFilterInvalid)
         self._space = space
         self._event_types = set(space.subtypes(standard("BaseEventType")))
-        self._fields: list[Field] = []
+        self.cost = len(asked.SelectClauses) + operands
+        """What each event takes, in the terms of `limits.EVENT_CLAUSES`."""
+        self._fields: list[tuple[str, slice | None]] = []
         self._elements: list[Operand] = []
         selects = [self._select(clause) for clause in asked.SelectClauses]
         wheres = [self._where(element, place, len(elements)) for place, element in enumerate(elements)]
@@ -54,7 +59,12 @@ class EventFilter:
             raise FilterFault(Status.BadEventFilterInvalid, self.result)
 
     def selected(self, notice: Notice) -> bytes:
-        return encoding.array([variant_to_binary(field(notice)) for field in self._fields])
+        return encoding.array(
+            [
+                variant_to_binary(_part(notice, path, span)) if span else notice.packed(path)
+                for path, span in self._fields
+            ]
+        )
 
     def passes(self, notice: Notice) -> bool:
         results: list[Any] = [True] * (len(self._elements) or 1)
@@ -70,11 +80,11 @@ class EventFilter:
         try:
             self._fields.append(self._field(clause))
         except Fault as fault:
-            self._fields.append(lambda _: NOTHING)
+            self._fields.append((_NO_SUCH_FIELD, None))
             return fault.status
         return Status.Good
 
-    def _field(self, clause: ua.SimpleAttributeOperand) -> Field:
+    def _field(self, clause: ua.SimpleAttributeOperand) -> tuple[str, slice | None]:
         """A path means the same in every type here that has it, so the clause's type need only be an event's."""
         if not clause.TypeDefinitionId.is_null() and id_of(clause.TypeDefinitionId) not in self._event_types:
             raise Fault(Status.BadTypeDefinitionInvalid)
@@ -85,10 +95,9 @@ class EventFilter:
         path, span = "/".join(name.Name for name in clause.BrowsePath), index_range(clause.IndexRange)
         foreign = any(name.NamespaceIndex != UA for name in clause.BrowsePath) or len(path) > _LONGEST_PATTERN
         if foreign or (clause.AttributeId == AttributeIds.NodeId) != (path == CONDITION_ID):
-            return lambda _: NOTHING
-        if span:
-            return lambda notice: sliced(Shown(notice.fields.get(path, NOTHING)), span).variant
-        return lambda notice: notice.fields.get(path, NOTHING)
+            return _NO_SUCH_FIELD, None
+        self.cost += _COST_OF_A_RANGE if span else 0
+        return path, span
 
     def _where(self, element: ua.ContentFilterElement, place: int, count: int) -> int:
         try:
@@ -108,6 +117,7 @@ class EventFilter:
         if kind == Operator.OfType:
             family = self._family(given[0])
             return lambda notice, _: notice.type in family
+        self.cost += _COST_OF_LIKE if kind == Operator.Like else 0
         operands = [self._operand(operand, later) for operand in given]
         return lambda notice, results: function(*[operand(notice, results) for operand in operands])
 
@@ -129,9 +139,14 @@ class EventFilter:
                 raise Fault(Status.BadFilterElementInvalid)
             return lambda _, results: results[operand.Index]
         if isinstance(operand, ua.SimpleAttributeOperand):
-            field = self._field(operand)
-            return lambda notice, _: _plain(field(notice))
+            path, span = self._field(operand)
+            return lambda notice, _: _plain(_part(notice, path, span))
         raise Fault(Status.BadFilterOperandInvalid)
+
+
+def _part(notice: Notice, path: str, span: slice | None) -> ua.Variant:
+    whole = notice.fields.get(path, NOTHING)
+    return sliced(Shown(whole), span).variant if span else whole
 
 
 def _plain(variant: ua.Variant) -> Any:
@@ -154,6 +169,11 @@ def _comparing(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
 
 
 def _like(value: Any, pattern: Any) -> bool:
+    return _expression(pattern).match(value) is not None
+
+
+@lru_cache(maxsize=limits.EVENT_CLAUSES // _COST_OF_LIKE)
+def _expression(pattern: str) -> re.Pattern[str]:
     """By way of fnmatch, whose expressions never backtrack for long."""
 
     def translated(found: re.Match[str]) -> str:
@@ -164,7 +184,7 @@ def _like(value: Any, pattern: Any) -> bool:
             return part
         return {"%": "*", "_": "?"}.get(part) or (f"[{part[-1]}]" if part[-1] in "*?[" else part[-1])
 
-    return fnmatch.fnmatchcase(value, re.sub(r"\\.|\[[^\]]+\]|.", translated, pattern, flags=re.DOTALL))
+    return re.compile(fnmatch.translate(re.sub(r"\\.|\[[^\]]+\]|.", translated, pattern, flags=re.DOTALL)))
 
 
 def _and(*sides: Any) -> bool | None:

@@ -4,9 +4,10 @@ variables all take theirs from here."""
 import hashlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from asyncua import ua
+from asyncua.ua.ua_binary import variant_to_binary
 
 from bridge.core.alarm import HIGH, LOW, Alarm, AlarmKind, AlarmState, Event, EventKind
 from bridge.core.live import Core
@@ -36,6 +37,13 @@ class Notice:
 
     type: Id
     fields: Mapping[str, ua.Variant]
+    _packed: dict[str, bytes] = field(default_factory=dict, compare=False)
+
+    def packed(self, path: str) -> bytes:
+        """Encoded once, however many items select it."""
+        if path not in self._packed:
+            self._packed[path] = variant_to_binary(self.fields.get(path, NOTHING))
+        return self._packed[path]
 
 
 def event_id(source: str, sequence: int) -> bytes:

@@ -9,14 +9,17 @@ from bridge.core.alarm import Alarm, Event
 from bridge.core.live import Core
 from bridge.core.store import Change
 from bridge.opcua import limits
+from bridge.opcua.event_filter import EventFilter
 from bridge.opcua.events import announced
 from bridge.opcua.items import AttributeItem, DataItem, EventItem, Item, PointItem
 from bridge.opcua.node import SERVER, SITE, Id
+from bridge.opcua.pacing import BREAK
 from bridge.opcua.subscription import DISABLED
 from bridge.opcua.values import Fault, Status
 
 _SLOTS_PER_SECOND = 100
 """Samples that fall due within one slot share a timer."""
+LET_GO_AT_ONCE = 1000
 
 
 class Feed:
@@ -29,7 +32,7 @@ class Feed:
         self._by_notifier: dict[Id, dict[EventItem, None]] = defaultdict(dict)
         self._polled: set[DataItem] = set()
         self._slots: dict[int, tuple[asyncio.TimerHandle, set[DataItem]]] = {}
-        self._items = self._event_items = 0
+        self._items = self._event_items = self._clauses = 0
         self._unsubscribe = core.store.subscribe(self._changed)
         core.alarms.subscribe(self._happened)
 
@@ -38,38 +41,66 @@ class Feed:
         for timer, _ in self._slots.values():
             timer.cancel()
 
+    def has_room(self, item: Item) -> bool:
+        if self._items + _weight(item) > limits.MONITORED_ITEMS:
+            return False
+        if isinstance(item, EventItem):
+            return self._event_items < limits.EVENT_ITEMS and self._clauses + item.filter.cost <= limits.EVENT_CLAUSES
+        return (
+            not (isinstance(item, AttributeItem) and item.attribute.polled) or len(self._polled) < limits.POLLED_ITEMS
+        )
+
     def add(self, item: Item) -> None:
-        polled = isinstance(item, AttributeItem) and item.attribute.polled
-        full = self._items + _weight(item) > limits.MONITORED_ITEMS
-        full |= item.for_events and self._event_items >= limits.EVENT_ITEMS
-        if full or (polled and len(self._polled) >= limits.POLLED_ITEMS):
-            raise Fault(Status.BadTooManyMonitoredItems)
         self._items += _weight(item)
         if isinstance(item, PointItem):
             self._direct[item.point.index][item] = None
         elif isinstance(item, EventItem):
             self._event_items += 1
+            self._clauses += item.filter.cost
             self._by_notifier[item.notifier][item] = None
         elif isinstance(item, AttributeItem):
-            if polled:
+            if item.attribute.polled:
                 self._polled.add(item)
             for point in item.attribute.follows:
                 self._derived[point.index][item] = None
 
     def remove(self, item: Item) -> None:
+        self.remove_all([item])
+
+    def remove_all(self, items: list[Item]) -> None:
+        """Their room is free at once. Letting go of very many is spread out, or it would hold up every other client."""
+        self._items -= sum(map(_weight, items))
+        self._event_items -= sum(item.for_events for item in items)
+        if self._polled:
+            self._polled.difference_update(items)
+        self._let_go(items)
+
+    def _let_go(self, items: list[Item]) -> None:
+        for _ in range(min(len(items), LET_GO_AT_ONCE)):
+            self._unlink(items.pop())
+        if items:
+            self._loop.call_later(BREAK, self._let_go, items)
+
+    def _unlink(self, item: Item) -> None:
         item.set_mode(DISABLED)
-        self._items -= _weight(item)
         if isinstance(item, DataItem):
             self._undefer(item)
         if isinstance(item, PointItem):
             del self._direct[item.point.index][item]
         elif isinstance(item, EventItem):
-            self._event_items -= 1
+            self._clauses -= item.filter.cost
             del self._by_notifier[item.notifier][item]
         elif isinstance(item, AttributeItem):
-            self._polled.discard(item)
             for point in item.attribute.follows:
                 del self._derived[point.index][item]
+
+    def set_filter(self, item: EventItem, chosen: EventFilter) -> None:
+        if item in self._by_notifier[item.notifier]:
+            clauses = self._clauses - item.filter.cost + chosen.cost
+            if clauses > limits.EVENT_CLAUSES:
+                raise Fault(Status.BadTooManyMonitoredItems)
+            self._clauses = clauses
+        item.filter = chosen
 
     def set_mode(self, item: Item, mode: int) -> None:
         was = item.mode

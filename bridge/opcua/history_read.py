@@ -77,7 +77,7 @@ class _Cursor:
     async def page(self, request: Request, session: Session, until: float) -> bytes:
         page, self.ahead = [self.ahead] if self.ahead else [], b""
         pace, size, more = Pace(), request.size, False
-        room = min(limits.HISTORY_BYTES, request.largest_response // 2)
+        room = min(limits.BULK_BYTES, request.largest_response // 2)
         while len(page) < self.remaining and (row := await anext(self.rows, None)) is not None:
             size += len(row)
             if (row and page and (len(page) == self.most or size > room)) or (
@@ -98,6 +98,11 @@ class _Cursor:
 async def history_read(
     space: AddressSpace, request: Request, session: Session, asked: ua.HistoryReadParameters
 ) -> bytes:
+    async with request.channel.turn_for_bulk():
+        return await _read(space, request, session, asked)
+
+
+async def _read(space: AddressSpace, request: Request, session: Session, asked: ua.HistoryReadParameters) -> bytes:
     details, results = asked.HistoryReadDetails, []
     if timestamps(asked.TimestampsToReturn) == ua.TimestampsToReturn.Neither and not isinstance(
         details, ua.ReadEventDetails

@@ -9,6 +9,8 @@ OPERATIONS = 10_000
 STRING_BYTES = 2**16
 SLOW_REQUESTS = 64
 """Writes, calls and history reads of one connection that are in hand at once."""
+SLOW_BYTES = 2**22
+"""Of those requests together, where there is more than one."""
 UNSENT_BYTES = 2**20
 """A connection with more than this waiting to be sent gets nothing new."""
 
@@ -16,14 +18,16 @@ CONTINUATION_POINTS = 100
 """For each session, of browsing and of history each."""
 REFERENCES_PER_NODE = 10_000
 HISTORY_ROWS_PER_NODE = 10_000
-HISTORY_BYTES = 2**21
-"""A response that has grown past this continues in the next."""
+BULK_BYTES = 2**21
+"""A response with history, or with lists of items, gets no more once it has grown past this."""
 
 SUBSCRIPTIONS = 1000
 SUBSCRIPTIONS_PER_SESSION = 100
 PUBLISH_REQUESTS = 100
 MONITORED_ITEMS = 200_000
 EVENT_ITEMS = 2500
+EVENT_CLAUSES = 100_000
+"""In the filters of all items together, since an event goes through them all at once."""
 POLLED_ITEMS = 1000
 """Items on the server's own clock, which has to be sampled."""
 TRIGGER_LINKS = 10_000

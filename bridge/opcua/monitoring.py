@@ -19,7 +19,7 @@ from bridge.opcua.request import Request, some, timestamps
 from bridge.opcua.session import Session
 from bridge.opcua.space import AddressSpace
 from bridge.opcua.subscription import Subscription
-from bridge.opcua.subscriptions import own
+from bridge.opcua.subscriptions import Subscriptions, own
 from bridge.opcua.values import Fault, Status, variant_type
 
 SMALLEST_EVENT_QUEUE = 100
@@ -30,9 +30,10 @@ _REVISED = struct.Struct("<dI")
 
 
 class Monitoring:
-    def __init__(self, space: AddressSpace, feed: Feed) -> None:
+    def __init__(self, space: AddressSpace, feed: Feed, subscriptions: Subscriptions) -> None:
         self._space = space
         self._feed = feed
+        self._subscriptions = subscriptions
         self._numbers = count()
         self._numeric = set(space.subtypes(standard("Number")))
 
@@ -44,6 +45,9 @@ class Monitoring:
             attribute = Attribute.named(self._space, wish.ItemToMonitor, session)
             item = self._item(subscription, attribute)
             revised = self._configure(item, wish.RequestedParameters, stamps)
+            while not self._feed.has_room(item):
+                self._subscriptions.make_room(Status.BadTooManyMonitoredItems)
+                own(session, subscription.id)  # It may itself have given way, if its session has just ended.
             self._feed.add(item)
             subscription.items[item.id] = item
             self._feed.set_mode(item, mode)
@@ -105,7 +109,7 @@ class Monitoring:
         """Returns the revised sampling interval and queue size, and the filter's result. A Fault changes nothing."""
         size = min(asked.QueueSize, limits.QUEUE_SIZE)
         if isinstance(item, EventItem):
-            item.filter = EventFilter(self._space, asked.Filter)
+            self._feed.set_filter(item, EventFilter(self._space, asked.Filter))
             size = {0: limits.QUEUE_SIZE, 1: SMALLEST_EVENT_QUEUE}.get(size, size)
             item.set_queue(asked.ClientHandle, size, asked.DiscardOldest)
             return _REVISED.pack(0, size) + item.filter.result

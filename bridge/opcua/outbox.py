@@ -11,11 +11,14 @@ from bridge.opcua.values import Fault, Status
 if TYPE_CHECKING:
     from bridge.opcua.subscription import Subscription
 
+ATTENDED = float("inf")
+
 
 class Outbox:
     def __init__(self) -> None:
         self.subscriptions: dict[int, Subscription] = {}
-        self.closed = False
+        self.abandoned_at = ATTENDED
+        """When its connection broke or its session ended."""
         self._waiting: deque[tuple[Request, bytes]] = deque()
         """Each with the results of the acknowledgements that it brought."""
         self._due: dict[Subscription, None] = {}
@@ -59,10 +62,13 @@ class Outbox:
         while self._waiting:
             self._waiting.popleft()[0].refuse(status)
 
+    def abandon(self, status: int) -> None:
+        self.abandoned_at = min(self.abandoned_at, asyncio.get_running_loop().time())
+        self.refuse_waiting(status)
+
     def close(self, delete_subscriptions: bool) -> None:
         """Subscriptions that are not deleted gather changes until they are transferred or their lifetime ends."""
-        self.closed = True
-        self.refuse_waiting(Status.BadSessionClosed)
+        self.abandon(Status.BadSessionClosed)
         if delete_subscriptions:
             for subscription in list(self.subscriptions.values()):
                 subscription.end()

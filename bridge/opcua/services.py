@@ -30,6 +30,8 @@ Answering = Callable[..., Awaitable[bytes | None]]
 """Gives the response after its header, or None if it will answer later."""
 _SLOW = ("Write", "Call", "HistoryRead")
 """They wait for a bus or a disk, so they run beside the client's other requests, its Publish among them."""
+_InHand = dict[asyncio.Task[None], int]
+"""Each with the size of its request."""
 
 
 class Service(NamedTuple):
@@ -42,7 +44,7 @@ class Service(NamedTuple):
 class Services:
     def __init__(self, space: AddressSpace, sessions: Sessions, feed: Feed, subscriptions: Subscriptions) -> None:
         self._sessions = sessions
-        browsing, monitoring = Browsing(space), Monitoring(space, feed)
+        browsing, monitoring = Browsing(space), Monitoring(space, feed, subscriptions)
         before_session: dict[str, Answering] = {
             "GetEndpoints": sessions.get_endpoints,
             "FindServers": sessions.find_servers,
@@ -82,7 +84,7 @@ class Services:
 
     async def serve(self, channel: Channel) -> None:
         """Until the client closes the channel. A Fault from here ends the connection."""
-        in_hand: set[asyncio.Task[None]] = set()
+        in_hand: _InHand = {}
         try:
             while message := await channel.receive():
                 await self._take(channel, message, in_hand)
@@ -91,7 +93,8 @@ class Services:
             for task in in_hand:
                 task.cancel()
 
-    async def _take(self, channel: Channel, message: Message, in_hand: set[asyncio.Task[None]]) -> None:
+    async def _take(self, channel: Channel, message: Message, in_hand: _InHand) -> None:
+        size = len(message.body)
         service = self._by_type.get(id_of(decode(ua.NodeId, message.body)))
         header = decode(ua.RequestHeader, message.body)
         request = Request(service.name if service else "", channel, message.request_id, header.RequestHandle)
@@ -103,7 +106,7 @@ class Services:
                 raise Fault(Status.BadServiceUnsupported)
             if service.needs_session:
                 self._sessions.of(request)
-            if service.name in _SLOW and len(in_hand) >= limits.SLOW_REQUESTS:
+            if service.name in _SLOW and _too_much(in_hand, size):
                 raise Fault(Status.BadServerTooBusy)
             asked: Any = await decode_parameters(service.parameters, message.body)
         except Fault as fault:
@@ -111,8 +114,8 @@ class Services:
             return
         if service.name in _SLOW:
             task = asyncio.create_task(self._answer(service, request, asked))
-            in_hand.add(task)
-            task.add_done_callback(in_hand.discard)
+            in_hand[task] = size
+            task.add_done_callback(in_hand.pop)
         else:
             await self._answer(service, request, asked)
 
@@ -129,3 +132,7 @@ class Services:
         else:
             if body is not None:
                 request.answer(body)
+
+
+def _too_much(in_hand: _InHand, size: int) -> bool:
+    return len(in_hand) >= limits.SLOW_REQUESTS or (bool(in_hand) and sum(in_hand.values()) + size > limits.SLOW_BYTES)

@@ -17,6 +17,7 @@ from bridge.opcua.channel import Channel
 from bridge.opcua.endpoints import TRANSPORT, Endpoints
 from bridge.opcua.logins import Logins
 from bridge.opcua.node import APPLICATION, node_id
+from bridge.opcua.outbox import ATTENDED
 from bridge.opcua.request import Request
 from bridge.opcua.session import NONCE_BYTES, Session
 from bridge.opcua.values import Fault, Status
@@ -60,7 +61,7 @@ class Sessions:
         """Its sessions live on, for the client to take up again from another."""
         for session in self._by_token.values():
             if session.channel is channel:
-                session.outbox.refuse_waiting(Status.BadSecureChannelClosed)
+                session.outbox.abandon(Status.BadSecureChannelClosed)
 
     async def get_endpoints(self, request: Request, asked: ua.GetEndpointsParameters) -> bytes:
         fits = not asked.ProfileUris or TRANSPORT in asked.ProfileUris
@@ -80,7 +81,12 @@ class Sessions:
             own = pki.der(channel.certificates[0])
             if not (asked.ClientCertificate or b"").startswith(own):
                 raise Fault(Status.BadSecurityChecksFailed)
-            if asked.ClientDescription.ApplicationUri not in pki.uris(channel.certificates[0]):
+            claimed, named = asked.ClientDescription.ApplicationUri, pki.uris(channel.certificates[0])
+            if claimed not in named:
+                logger.warning(
+                    "OPC UA turned away {}: its application URI is {!r:.200}, but its certificate names {!r:.200}",
+                    channel.peer, claimed, named[0],
+                )  # fmt: skip
                 raise Fault(Status.BadCertificateUriInvalid)
             if len(asked.ClientNonce or b"") < NONCE_BYTES:
                 raise Fault(Status.BadNonceInvalid)
@@ -113,6 +119,7 @@ class Sessions:
             raise Fault(Status.BadIdentityChangeNotSupported)
         if moving:
             session.outbox.refuse_waiting(Status.BadSecureChannelIdInvalid)
+            session.outbox.abandoned_at = ATTENDED
         if user != session.user:
             logger.info("OPC UA client {!r} at {} is {!r}", session.client_name, channel.peer, user.name)
         session.channel, session.user, session.nonce = channel, user, secrets.token_bytes(NONCE_BYTES)

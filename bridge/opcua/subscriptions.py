@@ -6,6 +6,7 @@ from asyncua import ua
 
 from bridge.opcua import encoding, limits
 from bridge.opcua.feed import Feed
+from bridge.opcua.outbox import ATTENDED
 from bridge.opcua.pacing import paced
 from bridge.opcua.request import Request, some
 from bridge.opcua.session import Session
@@ -22,21 +23,24 @@ class Subscriptions:
     def ended(self, subscription: Subscription) -> None:
         del self._all[subscription.id]
         self._share_out()
-        for item in subscription.items.values():
-            self._feed.remove(item)
+        self._feed.remove_all(list(subscription.items.values()))
         subscription.items.clear()
 
     def close(self) -> None:
         for subscription in list(self._all.values()):
             subscription.end(Status.BadShutdown)
 
+    def make_room(self, otherwise: int) -> None:
+        """End the subscription whose client has been gone longest, or one that keeps crashing would shut out all."""
+        abandoned = min(self._all.values(), key=lambda each: each.outbox.abandoned_at)
+        if abandoned.outbox.abandoned_at == ATTENDED:
+            raise Fault(otherwise)
+        abandoned.end(Status.BadTimeout)
+
     async def create(self, _: Request, session: Session, asked: ua.CreateSubscriptionParameters) -> bytes:
         _check_room(session)
         if len(self._all) >= limits.SUBSCRIPTIONS:
-            abandoned = next((each for each in self._all.values() if each.outbox.closed), None)
-            if abandoned is None:
-                raise Fault(Status.BadTooManySubscriptions)
-            abandoned.end()
+            self.make_room(Status.BadTooManySubscriptions)
         # At random, so that a client which comes back after a restart cannot take another's for its own.
         while (number := secrets.randbelow(2**31 - 1) + 1) in self._all:
             continue

@@ -10,7 +10,7 @@ from asyncua.ua import uaerrors as errors
 from asyncua.ua.ua_binary import struct_to_binary, uatcp_to_binary
 
 from bridge.core.errors import StartError
-from bridge.opcua import limits
+from bridge.opcua import history_read, limits
 from bridge.opcua.server import OpcUaServer
 from tests.support.opcua import Plant, Watch, ask, description, nid, open_channel, value, wish
 from tests.support.waiting import until
@@ -18,8 +18,8 @@ from tests.support.waiting import until
 HELLO = uatcp_to_binary(b"HEL", ua.Hello())
 
 
-async def connection(plant, data=HELLO):
-    reader, writer = await asyncio.open_connection("127.0.0.1", plant.port)
+async def connection(plant, data=HELLO, **options):
+    reader, writer = await asyncio.open_connection("127.0.0.1", plant.port, **options)
     plant.cleanup.callback(writer.close)
     writer.write(data)
     return reader
@@ -57,6 +57,49 @@ async def test_the_connection_past_the_limit_is_refused_while_the_others_are_ser
         assert await (await connection(plant)).readexactly(4) == b"ACKF"
     assert await error_of(await connection(plant, b"")) == "BadTcpServerTooBusy"
     assert await value(client, "unit.Link.Errors") == 0
+
+
+async def test_one_address_cannot_keep_others_out_with_connections_that_never_log_in(plant, monkeypatch):
+    monkeypatch.setattr(limits, "CONNECTIONS", 4)
+    held = [await connection(plant, local_addr=("127.0.0.2", 0)) for _ in range(4)]
+    client = await plant.client()
+    await open_channel(client)
+    assert await error_of(held[0]) == "BadTcpServerTooBusy"
+    assert await error_of(await connection(plant, b"", local_addr=("127.0.0.2", 0))) == "BadTcpServerTooBusy"
+    await client.create_session()
+    await client.activate_session()
+    assert await value(client, "unit.Link.Errors") == 0
+
+
+async def test_large_answers_are_made_no_faster_than_their_client_takes_them(plant, client, monkeypatch):
+    made = []
+
+    async def large(*_):
+        made.append(len(made))
+        await asyncio.sleep(0)
+        return bytes(2**21)
+
+    monkeypatch.setattr(history_read, "_read", large)
+    (channel,), protocol = plant.server._channels, client.uaclient.protocol
+    protocol.transport.pause_reading()
+    asked = [protocol._send_request(ua.HistoryReadRequest(), 60) for _ in range(20)]
+    await until(lambda: not channel.writable)
+    await value(await plant.connect(), "unit.Link.Errors")
+    assert channel._writer.transport.get_write_buffer_size() < limits.UNSENT_BYTES + 2**21 + 2**16
+    assert len(made) < 20
+    protocol.transport.resume_reading()
+    assert len(await asyncio.gather(*asked)) == len(made) == 20
+
+
+async def test_the_slow_requests_in_hand_are_limited_in_size_as_in_number(plant, client, monkeypatch):
+    monkeypatch.setattr(limits, "SLOW_BYTES", 1000)
+    (channel,) = plant.server._channels
+    large = {"NodesToRead": [ua.HistoryReadValueId(nid("x" * 2000))], "ReleaseContinuationPoints": False}
+    async with channel.turn_for_bulk():
+        first, second = (asyncio.create_task(ask(client, "HistoryRead", **large)) for _ in range(2))
+        with pytest.raises(errors.BadServerTooBusy):
+            await second
+    assert (await first).Results[0].StatusCode.name == "BadNodeIdUnknown"
 
 
 async def test_a_connection_that_opens_no_channel_is_closed(plant, monkeypatch):

@@ -6,7 +6,7 @@ from asyncua import ua
 from bridge.core.reading import Quality
 from bridge.core.refusal import Caller
 from bridge.opcua import limits
-from tests.support.opcua import Plant, Watch, browse, call, element, field, nid, plain, value
+from tests.support.opcua import Plant, Watch, browse, call, element, event_filter, field, nid, plain, value
 
 Ids = ua.ObjectIds
 SERVER, ACKNOWLEDGE = Ids.Server, Ids.AcknowledgeableConditionType_Acknowledge
@@ -191,6 +191,34 @@ async def test_a_conditions_variables_follow_its_state(plant, watch):
     plant.put(LEAK, True)
     assert await respond(watch.client, LEAK, await value(watch.client, f"{LEAK}/Alarm/EventId")) == "Good"
     assert await watch.values() == [True, False, True]
+
+
+async def test_an_alarm_is_never_shown_as_inactive_and_good_while_its_point_is_unknown(plant, watch):
+    await watch.monitor(f"{LEAK}/Alarm/ActiveState/Id")
+    for update in [(False,), (None, Quality.STALE), (None, Quality.OFFLINE), (True,), (None, Quality.OFFLINE)]:
+        plant.put(LEAK, *update)
+    assert [(each.Value.Value.Value, each.Value.StatusCode.name) for each in await watch.notifications()] == [
+        (None, "BadWaitingForInitialData"),
+        (False, "Good"),
+        (False, "UncertainLastUsableValue"),
+        (None, "BadNoCommunication"),
+        (True, "Good"),
+    ]
+
+
+async def test_the_filters_of_all_items_together_are_limited(watch, monkeypatch):
+    monkeypatch.setattr(limits, "EVENT_CLAUSES", 5)
+    first, second = [await watch.monitor_events(SERVER, "Message", "Time", "Severity") for _ in range(2)]
+    assert (first.StatusCode.name, second.StatusCode.name) == ("Good", "BadTooManyMonitoredItems")
+    like = await watch.monitor_events(SERVER, "Time", where=[element("Like", field("Message"), "Leak%")])
+    assert like.StatusCode.name == "BadTooManyMonitoredItems"
+    for clauses, status in [(6, "BadTooManyMonitoredItems"), (2, "Good")]:
+        parameters = ua.MonitoringParameters(Filter=event_filter(*["Time"] * clauses))
+        change = ua.MonitoredItemModifyRequest(first.MonitoredItemId, parameters)
+        assert (await watch.ask("ModifyMonitoredItems", ItemsToModify=[change])).Results[0].StatusCode.name == status
+    assert (await watch.monitor_events(SERVER, "Message", "Time", "Severity")).StatusCode.is_good()
+    await watch.ask("DeleteMonitoredItems", MonitoredItemIds=[first.MonitoredItemId])
+    assert (await watch.monitor_events(SERVER, "Message", "Time")).StatusCode.is_good()
 
 
 async def test_a_reader_can_neither_acknowledge_nor_comment_and_nobody_disables(tmp_path):

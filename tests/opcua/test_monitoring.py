@@ -184,6 +184,19 @@ async def test_items_past_the_limit_are_refused_until_others_go(watch, monkeypat
     assert (await watch.monitor("unit.Count")).StatusCode.is_good()
 
 
+async def test_at_the_limit_the_items_of_a_client_that_has_gone_give_way_and_no_others(plant, watch, monkeypatch):
+    monkeypatch.setattr(limits, "MONITORED_ITEMS", 3)
+    crashing, staying = [await Watch.on(await plant.connect()) for _ in range(2)]
+    for each in (crashing, crashing, staying):
+        await each.monitor("unit.Count")
+    assert (await watch.monitor("unit.Count")).StatusCode.name == "BadTooManyMonitoredItems"
+    crashing.client.disconnect_socket()
+    await until(lambda: len(plant.server._channels) == 2)
+    made = [await watch.monitor("unit.Count") for _ in range(3)]
+    assert [each.StatusCode.name for each in made] == ["Good", "Good", "BadTooManyMonitoredItems"]
+    assert await staying.values() == [None]
+
+
 async def test_a_value_that_does_not_fit_its_type_is_bad_and_harms_nothing(plant, watch):
     await watch.monitor("unit.Energy")
     for energy in (-1, 1):

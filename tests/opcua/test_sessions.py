@@ -122,7 +122,7 @@ async def test_a_trusted_certificate_is_of_no_use_without_its_key(secure):
         await secure.connect(who=borrowed)
 
 
-async def test_a_session_needs_the_channels_certificate_its_uri_and_a_nonce(secure):
+async def test_a_session_needs_the_channels_certificate_its_uri_and_a_nonce(secure, log):
     client = await secure.client(who=KNOWN)
     await open_channel(client)
     right = {
@@ -139,6 +139,7 @@ async def test_a_session_needs_the_channels_certificate_its_uri_and_a_nonce(secu
         with pytest.raises(refusal):
             await ask(client, "CreateSession", **right | wrong)
     assert (await ask(client, "CreateSession", **right)).ServerSignature.Signature
+    assert any(f"URI is 'urn:another', but its certificate names '{KNOWN.uri}'" in line for line in log)
 
 
 async def test_a_session_does_nothing_until_it_is_activated_with_a_signature(secure):

@@ -11,7 +11,7 @@ from asyncua.ua.uaerrors import (
 )
 
 from bridge.opcua import limits
-from tests.support.opcua import OPERATOR, USERS, VIEWER, Plant, Watch, ask, call, log_in, variant
+from tests.support.opcua import OPERATOR, USERS, VIEWER, Plant, Watch, ask, call, log_in, nid, variant, wish
 from tests.support.waiting import until
 
 HOUR = 3_600_000
@@ -175,6 +175,19 @@ async def test_the_server_lists_a_subscriptions_items_and_resends_their_values(p
     assert [output.Value for output in listed.OutputArguments] == [[item.MonitoredItemId], [77]]
     await call(client, ua.ObjectIds.Server, ua.ObjectIds.Server_ResendData, watch.id)
     assert await watch.values() == [3]
+
+
+async def test_one_call_cannot_ask_for_lists_without_end_or_run_past_its_time(client, monkeypatch):
+    monkeypatch.setattr(limits, "BULK_BYTES", 100)
+    watch = await Watch.on(client)
+    await watch.ask("CreateMonitoredItems", ItemsToCreate=[wish("unit.Count")] * 20)
+    server, listing = nid(ua.ObjectIds.Server), nid(ua.ObjectIds.Server_GetMonitoredItems)
+    calls = [ua.CallMethodRequest(server, listing, [variant(watch.id)])] * 3
+    results = (await ask(client, "Call", MethodsToCall=calls)).Results
+    assert [each.StatusCode.name for each in results] == ["Good", "BadResponseTooLarge", "BadResponseTooLarge"]
+    monkeypatch.setattr("bridge.opcua.writing.ANSWER_WITHIN", -1)
+    results = (await ask(client, "Call", MethodsToCall=calls)).Results
+    assert {each.StatusCode.name for each in results} == {"BadResourceUnavailable"}
 
 
 @pytest.mark.parametrize(("product", "given"), [("NodeOPCUA-Client", [1, 2]), ("urn:any:other", [2, 2])])
