@@ -49,8 +49,6 @@ def test_text_from_outside_cannot_forge_a_line_or_steer_a_terminal(logged):
 
 
 def test_the_libraries_logs_come_as_json_too_but_not_their_chatter(logged):
-    library = logging.getLogger("some.library")
+    library = logging.getLogger("aiohttp")
     (line,) = logged("json", lambda: (library.info("password=%s", "x"), library.warning("cannot %s {}", "bind")))
-    assert (
-        json.loads(line).items() >= {"level": "WARNING", "message": "cannot bind {}", "logger": "some.library"}.items()
-    )
+    assert json.loads(line).items() >= {"level": "WARNING", "message": "cannot bind {}", "logger": "aiohttp"}.items()
