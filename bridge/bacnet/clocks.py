@@ -43,7 +43,9 @@ class Clocks:
         for it in self._clocks:
             if (it.device in addressed or self._gateway in addressed) and not it.override:
                 bus = it.point.device.bus
-                self._waiting.setdefault(bus, {})[it] = moment, utc, asyncio.get_running_loop().time(), origin
+                waiting = self._waiting.setdefault(bus, {})
+                if origin.caller.may_write or it not in waiting:
+                    waiting[it] = moment, utc, asyncio.get_running_loop().time(), origin
                 if bus not in self._setting:
                     self._setting[bus] = asyncio.create_task(self._work(bus))
 

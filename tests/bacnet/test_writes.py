@@ -271,6 +271,16 @@ async def test_time_synchronisation_sets_each_clock_that_it_addresses_once():
         assert bench.driver.sent == [("unit.Clock", eleven), ("unit.Clock", noon), ("other.Clock", noon)]
 
 
+@virtual
+async def test_a_strangers_time_sets_no_clock_and_displaces_no_time_that_waits_its_turn():
+    async with running() as bench:
+        bench.ws.tell(EVERYWHERE, apdu.UTCTimeSynchronizationRequest(time=NOON))
+        bench.station(STRANGER).tell(EVERYWHERE, apdu.TimeSynchronizationRequest(time=NOON))
+        await settle()
+        noon = datetime(2025, 1, 31, 12, tzinfo=UTC)
+        assert bench.driver.sent == [("unit.Clock", noon), ("other.Clock", noon)]
+
+
 def control(state, password="secret", minutes=None):
     return apdu.DeviceCommunicationControlRequest(enableDisable=state, password=password, timeDuration=minutes)
 
