@@ -16,7 +16,7 @@ from benchmarks.peers.servers import ENDPOINT, HERE, PATIENCE, STOCK, TrialError
 PUBLISHING_INTERVAL = 0.5
 BRISK_INTERVAL = 0.1
 """While delays are measured. A delay shorter than the interval can hide in it."""
-WARM_UP = 3
+WARM_UP = 5
 """Seconds of changes before the clock starts, in which Node compiles its hot code."""
 
 
