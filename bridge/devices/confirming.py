@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 
 from bridge.core.refusal import Reason, Refusal
-from bridge.field import BusError, QueueFull, Refused, TooLate
+from bridge.field import BusError, InDoubt, QueueFull, Refused, TooLate
 
 STILL_WORKING, BUSY = 5, 6
 SETTLING = 0.05
@@ -54,7 +54,7 @@ def not_confirmed(doubt: BusError | None, found: str | None = None) -> Refusal:
 
 def refusal_for(failure: BusError, device: str) -> Refusal:
     """For a failure that is known to have changed nothing."""
-    if isinstance(failure, QueueFull | TooLate) or (isinstance(failure, Refused) and failure.code == BUSY):
+    if isinstance(failure, QueueFull | TooLate | InDoubt) or (isinstance(failure, Refused) and failure.code == BUSY):
         return Refusal(Reason.BUSY, f"{device}: {failure}")
     if isinstance(failure, Refused):
         return Refusal(Reason.DEVICE_REFUSED, f"{device} refused with {failure}")

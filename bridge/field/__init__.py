@@ -1,7 +1,7 @@
 """The line to the devices: ports, exchanges, read plans and the schedule."""
 
 from bridge.field.bus import Bus
-from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, QueueFull, Refused, TooLate
+from bridge.field.failures import BusError, Corrupt, InDoubt, NoAnswer, PortGone, QueueFull, Refused, TooLate
 from bridge.field.line import Line
 from bridge.field.prediction import Prediction, predict
 from bridge.field.request import Counted, Request
@@ -14,6 +14,7 @@ __all__ = [
     "BusError",
     "Corrupt",
     "Counted",
+    "InDoubt",
     "Letter",
     "Line",
     "LineSettings",

@@ -10,14 +10,15 @@ from loguru import logger
 
 from bridge.core.status import BusStatus, LinkStatus
 from bridge.field.dispatch import Dispatch
-from bridge.field.failures import BusError, PortGone, QueueFull, Refused, TooLate
+from bridge.field.failures import BusError, InDoubt, PortGone, QueueFull, Refused, TooLate
 from bridge.field.line import Line
-from bridge.field.link import FAILURES_TO_OFFLINE, Link, State
+from bridge.field.link import FAILURES_TO_OFFLINE, IN_DOUBT_WAIT, Link, State
 from bridge.field.port import Opener, open_port
 from bridge.field.request import Request
 from bridge.field.schedule import Schedule
 from bridge.field.settings import LineSettings
 from bridge.field.station import Source, Station
+from bridge.field.sweep import sweep
 from bridge.field.turn import Turn
 
 MOST_WAITING = 256
@@ -33,7 +34,7 @@ class Bus:
         self.name = name
         self.status = BusStatus(name, settings.port, settings.protocol + speed)
         self._line = Line(settings, self.status, opener)
-        schedule, stations = Schedule(), list(stations)
+        schedule, stations = Schedule(gathers=not settings.speed), list(stations)
         self._links = {station.name: Link(station, self._line, schedule, len(stations) > 1) for station in stations}
         self._dispatch = Dispatch(self._line, schedule, list(self._links.values()), self._start_greeting)
         self._group: asyncio.TaskGroup | None = None
@@ -129,20 +130,11 @@ class Bus:
 
     async def sweep(self, station: Station, sources: Iterable[Source] | None = None) -> None:
         """Inside `once`: read what overlaps `sources`, or everything, one time."""
-        link, done, misses = self._links[station.name], set(), 0
-        sources = None if sources is None else list(sources)
-        while slot := next((slot for slot in link.polls.overlapping(sources) if slot not in done), None):
-            try:
-                async with self._hold(math.inf, background=True):
-                    await link.read(slot)
-            except BusError as failure:
-                misses += 1
-                if misses >= FAILURES_TO_OFFLINE or link.state == State.OFFLINE:
-                    raise _explained(failure, link) from None
-                await asyncio.sleep(0.1 * misses)
-            else:
-                done.add(slot)
-                misses = 0
+        link = self._links[station.name]
+        try:
+            await sweep(link, None if sources is None else list(sources), lambda: self._hold(math.inf, background=True))
+        except BusError as failure:
+            raise (failure if link.status.online else _explained(failure, link)) from None
 
     def _hold(self, deadline: float, background: bool) -> AbstractAsyncContextManager[None]:
         if self._alone:
@@ -177,6 +169,9 @@ class Bus:
             try:
                 async with self.turn(link.station, math.inf, background=True) as turn:
                     await link.station.greet(turn)
+            except InDoubt:
+                await asyncio.sleep(IN_DOUBT_WAIT)
+                continue
             except BusError as failure:
                 if isinstance(failure, Refused) and failure.lasting:
                     logger.warning("{} does not say what it is: {}", link.station.name, failure)

@@ -35,7 +35,7 @@ class Dispatch:
         self._errands_from = self._side_job_done = self._renewed = -math.inf
         self._side_jobs_turn = True
         self._review = True
-        line.wire.on_close = self.wake
+        line.wire.on_close = line.wire.latecomers.on_heard = self.wake
         line.wire.write_waits = lambda: bool(self.turns)
 
     def wake(self) -> None:
@@ -108,6 +108,7 @@ class Dispatch:
     def _review_links(self) -> None:
         self._review = False
         for link in self._links:
+            link.heed_late_answer()
             if link.state == State.UNGREETED:
                 self._greet(link)
         if any(link.polls.changed for link in self._links):

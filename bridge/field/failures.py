@@ -20,6 +20,11 @@ class BusError(Exception):
         super().__init__(message)
         self.sent = sent
 
+    @property
+    def shuns(self) -> bool:
+        """Some devices meet an address that they lack with silence, or with exception 4."""
+        return isinstance(self, NoAnswer) or (isinstance(self, Refused) and self.code == 4)
+
 
 class NoAnswer(BusError):
     """Silence, or a Modbus gateway's word (exception 10 or 11) that it met with silence."""
@@ -27,6 +32,10 @@ class NoAnswer(BusError):
 
 class Corrupt(BusError):
     """Bytes came, but no answer that is certain to belong to the request."""
+
+
+class InDoubt(Corrupt):
+    """The device is there, but a late answer to another request may still come. Time will settle it."""
 
 
 class Refused(BusError):

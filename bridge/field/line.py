@@ -7,7 +7,7 @@ from typing import Self
 
 from bridge.core.status import BusStatus
 from bridge.field.doubt import Doubt
-from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, Refused
+from bridge.field.failures import BusError, Corrupt, InDoubt, NoAnswer, PortGone, Refused
 from bridge.field.modbus import is_tcp_frame
 from bridge.field.port import Opener, open_port
 from bridge.field.request import EXCEPTION, Request
@@ -18,7 +18,7 @@ from bridge.field.wire import Patience, Wire
 ANSWER_MAY_FOLLOW = (5, 10, 11)
 """After these exceptions the device's own answer may still come."""
 GUARD = 0.25
-TIMEOUTS_TO_FORGET = 3
+LEAST_LISTENING = 0.03
 
 
 class Line:
@@ -30,6 +30,8 @@ class Line:
         self.wire = Wire(settings, self.status, opener)
         self.framing = self.wire.framing
         self._doubts: defaultdict[int, Doubt] = defaultdict(Doubt)
+        self._answer_times: defaultdict[int, float] = defaultdict(float)
+        """By unit, about the longest that its recent exchanges took."""
         self._write_unanswered = False
         self._missed_on: int | None = None
         """The Modbus TCP connection on which a request has gone unanswered."""
@@ -70,8 +72,7 @@ class Line:
         self._write_unanswered = False
         if not reply[0] & EXCEPTION:
             return reply
-        if reply[1] in (10, 11):
-            raise NoAnswer(str(Refused(reply[1])), sent=True)
+        _check_path(reply)
         raise Refused(reply[1])
 
     async def _reopen(self, deadline: float) -> None:
@@ -107,51 +108,78 @@ class Line:
             except BusError as failure:
                 failure.sent = False
                 raise
-        reply = await self._ask(unit, request, patience, fresh)
-        if reply is None and not request.changes:
-            await self._get_in_step(unit, request, patience)
-            reply = await self._ask(unit, request, patience, fresh)
-        if reply is None:
+        reply, sure = await self._ask(unit, request, patience, fresh)
+        if not sure and not request.changes:
+            ignored, first = await self._get_in_step(unit, request, patience), reply
+            reply, sure = await self._ask(unit, request, patience, fresh)
+            if ignored and reply != first:  # The silence may have been that of a device that is far behind.
+                doubt.owe(ignored)
+                doubt.owe(request)
+        if not sure:
             raise Corrupt("the answer could be an earlier request's", sent=True)
         return reply
 
-    async def _ask(self, unit: int, request: Request, patience: Patience, fresh: bool) -> bytes | None:
-        """The reply, or None if it could be another request's."""
+    async def _ask(self, unit: int, request: Request, patience: Patience, fresh: bool) -> tuple[bytes, bool]:
+        """A reply, and whether it is sure to be this request's."""
         doubt, loop = self._doubts[unit], asyncio.get_running_loop()
         if request.changes:
             doubt.written()
         try:
-            reply = await self.wire.transact(unit, request, patience)
+            return await self._judged(unit, request, patience, fresh)
         except (BusError, asyncio.CancelledError) as failure:
             if not isinstance(failure, BusError) or failure.sent:
-                doubt.missed(request, loop.time())
+                doubt.missed(request, loop.time(), patience.timeout)
             raise
-        accepted = doubt.accepts(request, reply, fresh)
+
+    async def _judged(self, unit: int, request: Request, patience: Patience, fresh: bool) -> tuple[bytes, bool]:
+        doubt, loop = self._doubts[unit], asyncio.get_running_loop()
+        reply = await self.wire.transact(unit, request, patience)
+        began, now = self.wire.last_sent, loop.time()
+        usual = self._answer_times[unit] = max(now - began, 0.9 * self._answer_times[unit])
+        if doubt.may_be_stray(request, reply, now):  # If it is, the true one follows in the usual time.
+            until = min(began + 2 * usual + LEAST_LISTENING, now + patience.timeout, patience.deadline)
+            if second := await self.wire.second_reply(unit, request, reply, until):
+                doubt.contested(request, second)
+                return reply, False
+        sure = doubt.accepts(request, reply, fresh)
         if doubt.in_step:
             self.wire.reply_was_sure()
         if reply[0] & EXCEPTION and reply[1] in ANSWER_MAY_FOLLOW:
-            doubt.missed(request, loop.time())
-            return reply
-        return reply if accepted else None
+            doubt.missed(request, now, patience.timeout)
+            return reply, True
+        return reply, sure
 
-    async def _get_in_step(self, unit: int, request: Request, patience: Patience) -> None:
-        """Read something whose reply looks like no other that may come. It also shows whether the adapter echoes."""
-        doubt = self._doubts[unit]
+    async def _get_in_step(self, unit: int, request: Request, patience: Patience) -> Request | None:
+        """Read something whose reply looks like no other that may come. It also shows whether the adapter echoes.
+
+        Returns such a read if the device ignored it, so that the doubt had to be given up instead.
+        """
+        doubt, loop, ignored = self._doubts[unit], asyncio.get_running_loop(), None
         for test in doubt.tests(self.framing.stand_ins(request)):
             if self.wire.echoes is None and self.wire.mimics_reply(unit, test):
                 continue
             try:
-                reply = await self._ask(unit, test, patience, fresh=True)
+                _check_path((await self._ask(unit, test, patience, fresh=True))[0])
             except NoAnswer:
-                doubt.let_down_by(test)
-                raise
+                if doubt.proves(test):
+                    raise
+                doubt.ignored(test)
+                ignored = test
+                break
             if doubt.in_step:
-                return
-            if reply is not None and reply[0] & EXCEPTION and reply[1] in (10, 11):
-                raise NoAnswer(str(Refused(reply[1])), sent=True)
-            doubt.let_down_by(test)
+                return None
         # The device answers nothing else, so only time can clear the doubt.
-        if asyncio.get_running_loop().time() < doubt.last_miss + TIMEOUTS_TO_FORGET * patience.timeout:
-            raise Corrupt("a late answer may still come")
-        await self.wire.keep_silent(min(GUARD, patience.timeout), patience)
-        doubt.forget()
+        if not doubt.time_settles(request, loop.time()):
+            raise InDoubt("a late answer may still come")
+        # A slow device may be one reply behind, and then that reply has to come within the guard.
+        guard = min(max(GUARD, 3 * self._answer_times[unit]), 2 * patience.timeout)
+        await self.wire.keep_silent(guard, patience)
+        doubt.forget(loop.time())
+        if self.wire.echoes is None and (test := next(doubt.tests(), None)) and not self.wire.mimics_reply(unit, test):
+            await self._ask(unit, test, patience, fresh=True)
+        return ignored
+
+
+def _check_path(reply: bytes) -> None:
+    if reply[0] & EXCEPTION and reply[1] in (10, 11):
+        raise NoAnswer(str(Refused(reply[1])), sent=True)

@@ -3,12 +3,13 @@
 import asyncio
 import math
 import time
+from contextlib import suppress
 from enum import Enum, auto
 
 from loguru import logger
 
 from bridge.core.status import LinkStatus
-from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, Refused, TooLate
+from bridge.field.failures import BusError, Corrupt, InDoubt, NoAnswer, PortGone, Refused, TooLate
 from bridge.field.framings import wire_time
 from bridge.field.line import Line
 from bridge.field.planner import thinking_time
@@ -21,9 +22,12 @@ from bridge.field.wire import Patience
 FAILURES_TO_OFFLINE = 3
 MISSES_TO_SPLIT = 4
 """More than it takes to go offline, so that only a device that answers other reads gets this far."""
+SHUNS_TO_SPLIT, SHUNS_TO_REFUSE = 2, 6
+"""For a read that has never been answered: how often it must fail while the device is shown to be there."""
 PROBE_PERIOD = 10.0
 SHORT_TIMEOUT = 0.2
 FULL_PROBE_EVERY = 6
+IN_DOUBT_WAIT = 0.25
 YIELD_AFTER = 1.0
 RETRY_REFUSED = (10.0, 300.0)
 """The first and the longest wait before one refused want is asked for again."""
@@ -46,8 +50,8 @@ class Link:
         """When to probe the device if it is offline, or else to ask again for something that it refused."""
         self._line, self._schedule, self._shared = line, schedule, shared
         self._thinking = thinking_time(line.settings, station)
-        self._failures = self._probes = 0
-        self._garbled = False
+        self._failures = self._probes = self._looks = 0
+        self._garbled = self._probe_was_short = False
         self._retry_refused = RETRY_REFUSED[0]
 
     def patience(self, deadline: float = math.inf, exclusive: bool = False) -> Patience:
@@ -59,6 +63,9 @@ class Link:
         try:
             reply = await self._line.exchange(self.station.address or 0, request, patience or self.patience(), fresh)
         except TooLate:
+            raise
+        except InDoubt:
+            self._wake_up()
             raise
         except BusError as failure:
             self._count(failure)
@@ -79,15 +86,14 @@ class Link:
         except Refused as refusal:
             if not refusal.lasting:
                 raise
-            self.polls.refuse(slot, refusal, loop.time())
-            self.polls.settle(loop.time())
-            if self.polls.refused and self.errand_due == math.inf:
-                self.errand_due = loop.time() + self._retry_refused
+            self._refused(slot, refusal)
             return
         took = loop.time() - started
         # One stall of the loop must not look like a slow device.
         slot.cost += (max(1e-4, min(took, 4 * slot.cost)) - slot.cost) / 4
         self._thinking += (took - wire_time(self._line.settings, slot.request) - self._thinking) / 8
+        if not slot.answered:
+            self.polls.last_answered = self.polls.least_of(slot)
         slot.answered, slot.misses, self._probes = True, 0, 0
         if slot.lane is self.polls.lane and took < 3 * slot.period + self.timeout:
             slot.confirmed, slot.longest_period = started, slot.period
@@ -100,18 +106,54 @@ class Link:
         try:
             await self.read(slot, fresh=False)
         except BusError as failure:
+            with suppress(InDoubt):
+                await self.examine(slot, failure)
             self._missed(slot, failure, started, loop.time())
         else:
             if self.polls.is_planned(slot):
                 self._schedule.repeat(slot, started)
 
+    async def examine(self, slot: Slot, failure: BusError) -> None:
+        """After a read has failed that was never answered: is it the device that is missing, or what was asked for?"""
+        if slot.answered or not failure.shuns or self.state == State.OFFLINE:
+            return
+        if isinstance(failure, NoAnswer):
+            self._looks += 1
+            source = self.polls.sign_of_life(self._looks, besides=slot)
+            if source is None:
+                return
+            try:
+                await self.ask(self._line.framing.read(source), self._probing(self._shared), fresh=False)
+            except InDoubt:
+                self.polls.last_answered = source
+                raise
+            except BusError as further:
+                if not isinstance(further, Refused):
+                    return
+            self.polls.last_answered = source
+        slot.shuns += 1
+        now = asyncio.get_running_loop().time()
+        if slot.lane is not self.polls.lane or slot.shuns < SHUNS_TO_SPLIT or self.polls.split(slot, now, costly=True):
+            return
+        if isinstance(failure, NoAnswer) and slot.shuns >= SHUNS_TO_REFUSE:
+            self._refused(slot, "it answers other reads, but never this one")
+
+    def _refused(self, slot: Slot, reason: object) -> None:
+        now = asyncio.get_running_loop().time()
+        self.polls.refuse(slot, reason, now)
+        self.polls.settle(now)
+        if self.polls.refused and self.errand_due == math.inf:
+            self.errand_due = now + self._retry_refused
+
     def _missed(self, slot: Slot, failure: BusError, started: float, now: float) -> None:
+        if isinstance(failure, InDoubt):
+            if self.polls.is_planned(slot):
+                self._schedule.put(slot, now + IN_DOUBT_WAIT)
+            return
         slot.misses += 1
         if self._shared:  # The others get as much time as this failure took from them.
             self.polls.lane.held_until = now + min(now - started, self.timeout)
-        # Some devices meet an address that they lack with silence, or with exception 4.
-        shunned = isinstance(failure, NoAnswer) or (isinstance(failure, Refused) and failure.code == 4)
-        if shunned and slot.misses >= MISSES_TO_SPLIT and self.polls.split(slot, now):
+        if failure.shuns and slot.misses >= MISSES_TO_SPLIT and self.polls.split(slot, now):
             return
         if not self.polls.is_planned(slot):
             return
@@ -130,17 +172,27 @@ class Link:
         else:
             self.errand_due = math.inf
 
+    def _probing(self, hurried: bool) -> Patience:
+        patience = self.patience()
+        if not hurried or self._answers_late():
+            return patience
+        return patience._replace(timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))
+
     async def _probe(self, hurried: bool) -> None:
         self._probes += 1
-        patience = self.patience()
         # Now and then it gets its full timeout, in case it has come back slower than it was.
-        if hurried and self._probes % FULL_PROBE_EVERY:
-            patience = patience._replace(timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))
+        patience = self._probing(hurried and self._probes % FULL_PROBE_EVERY > 0)
+        self._probe_was_short = patience.timeout < self.timeout
         try:
-            await self.ask(self._line.framing.read(self.polls.shortest()), patience, fresh=False)
+            await self.ask(self._line.framing.read(self.polls.probe(self._probes)), patience, fresh=False)
         except BusError:
             if self.state == State.OFFLINE:
                 self._plan_probe()
+
+    def heed_late_answer(self) -> None:
+        """A device that was only too slow for a short probe gets a full one at once."""
+        if self.state == State.OFFLINE and self._probe_was_short and self._answers_late():
+            self._probe_was_short, self.errand_due = False, asyncio.get_running_loop().time()
 
     async def _ask_again(self) -> None:
         loop = asyncio.get_running_loop()
@@ -196,11 +248,20 @@ class Link:
         if self._failures >= FAILURES_TO_OFFLINE:
             self.give_up(self.likely_cause(failure))
 
+    def _answers_late(self) -> bool:
+        heard = self._line.wire.latecomers.heard.get(self.station.address or 0, -math.inf)
+        return asyncio.get_running_loop().time() < heard + 2 * PROBE_PERIOD
+
+    def _wake_up(self) -> None:
+        if self.state == State.OFFLINE:
+            self.state, self.errand_due = State.UNGREETED, math.inf
+
     def _answered(self) -> None:
         self._failures, self._garbled = 0, False
         self.status.last_answer = time.time()
+        self._line.wire.latecomers.heard.pop(self.station.address or 0, None)
         if self.state == State.OFFLINE:
-            self.state, self.errand_due = State.UNGREETED, math.inf
+            self._wake_up()
         elif self.state == State.POLLED:
             self.status.cause = ""
             if not self.status.online:
@@ -215,6 +276,8 @@ class Link:
         address, settings = self.station.address, self._line.settings
         if isinstance(failure, PortGone | Refused):
             return str(failure)
+        if self._answers_late():
+            return f"it answers after its timeout of {self.timeout:g} s; raise `timeout`"
         speed = f"the speed ({settings.speed})" if settings.speed else "that it speaks Modbus TCP"
         if self._garbled:
             twins = "that it is alone on the line" if address is None else f"for two devices at address {address}"

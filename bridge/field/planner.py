@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
 from bridge.field.framings import FRAMINGS
 from bridge.field.settings import LineSettings
@@ -109,9 +110,19 @@ class _Merger:
         return True
 
 
+def _spans_of(read: Read, limits: ReadLimits) -> list[Span]:
+    return sorted({source for want in read.wants if isinstance(source := alone(want, limits), Span)})
+
+
+def bridges_gap(read: Read, limits: ReadLimits) -> bool:
+    spans = _spans_of(read, limits)
+    reached = accumulate((span.end for span in spans), max)
+    return any(span.address > end for span, end in zip(spans[1:], reached, strict=False))
+
+
 def cut_point(read: Read, limits: ReadLimits) -> Span | None:
     """Where to split a refused read: at its widest gap, or else in the middle. None if it cannot be split."""
-    spans = sorted({source for want in read.wants if isinstance(source := alone(want, limits), Span)})
+    spans = _spans_of(read, limits)
     if len(spans) < 2:
         return None
 

@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterable
+from dataclasses import replace
 
 from loguru import logger
 
-from bridge.field.planner import Tariff, alone, cut_point, plan
+from bridge.field.planner import Tariff, alone, bridges_gap, cut_point, plan
 from bridge.field.prediction import new_slot
 from bridge.field.schedule import Lane, Schedule, Slot
 from bridge.field.settings import LineSettings
@@ -20,13 +21,15 @@ class Polls:
         """In the order in which they will be asked for again."""
         self.changed = False
         """Set when the demand on the bus has changed. The bus clears it."""
+        self.last_answered: Source | None = None
+        """A short read that the device is known to answer."""
         self._station, self._settings, self._schedule = station, settings, schedule
         self._timeout = station.timeout or settings.timeout
         self._wants = list(station.wants())
         self._cuts: dict[Span, Span] = {}
         """Where reads have been split, each with the read that was refused."""
         self._retracted: set[Span] = set()
-        self._searching = False
+        self._searching = self._avoids_gaps = False
         self._running = False
 
     def start(self, now: float) -> None:
@@ -66,7 +69,12 @@ class Polls:
         self._retracted.clear()
         self._plan(now)
 
-    def split(self, slot: Slot, now: float) -> bool:
+    def split(self, slot: Slot, now: float, costly: bool = False) -> bool:
+        """With `costly`, each try takes a timeout, so the device's gaps are all given up at once."""
+        if costly and not self._avoids_gaps and bridges_gap(slot.read, self._station.limits):
+            self._avoids_gaps = True
+            self._plan(now)
+            return True
         cut = cut_point(slot.read, self._station.limits)
         if cut is None or not isinstance(slot.read.source, Span):
             return False
@@ -110,13 +118,29 @@ class Polls:
         self.refused[want] = self.refused.pop(want)
         return alone(want, self._station.limits)
 
-    def shortest(self) -> Source:
-        """What to ask a device that may be dead."""
-        wants = [want for want in self._wants if want not in self.refused] or self._wants
-        if not wants:
+    def probe(self, attempt: int) -> Source:
+        """What to ask a device that may be dead. It varies, since a device may ignore what it lacks."""
+        sources = self._short_reads(want for want in self._wants if want not in self.refused)
+        sources = sources or self._short_reads(self._wants)
+        if not sources:
             return Letter("L") if self._settings.protocol == "deeterleak" else Span(Table.HOLDING, 0)
-        sources = (alone(want, self._station.limits) for want in sorted(wants, key=lambda want: want.pace))
-        return min(sources, key=lambda source: source.count if isinstance(source, Span) else 0)
+        if self.last_answered in sources:
+            return self.last_answered if attempt % 3 else _scattered(sources, attempt // 3)
+        return _scattered(sources, attempt - 1)
+
+    def sign_of_life(self, attempt: int, besides: Slot) -> Source | None:
+        """The same, but never the read that has just failed. None if the device has nothing else."""
+        if self.last_answered not in (None, besides.read.source):
+            return self.last_answered
+        sources = [source for source in self._short_reads(self._wants) if source != besides.read.source]
+        return _scattered(sources, attempt) if sources else None
+
+    def least_of(self, slot: Slot) -> Source:
+        return self._short_reads(slot.read.wants)[0]
+
+    def _short_reads(self, wants: Iterable[Want]) -> list[Source]:
+        sources = dict.fromkeys(alone(want, self._station.limits) for want in sorted(wants, key=lambda want: want.pace))
+        return sorted(sources, key=lambda source: source.count if isinstance(source, Span) else 0)
 
     def overlapping(self, sources: Iterable[Source] | None) -> list[Slot]:
         if sources is None:
@@ -148,7 +172,8 @@ class Polls:
     def _plan(self, now: float) -> None:
         wants = (want for want in self._wants if want not in self.refused)
         cuts = [*self._cuts, *self._refused_spans()]
-        reads = plan(wants, self._station.limits, Tariff.of(self._settings, self._station), cuts)
+        limits = replace(self._station.limits, max_gap=0) if self._avoids_gaps else self._station.limits
+        reads = plan(wants, limits, Tariff.of(self._settings, self._station), cuts)
         old = {(slot.read.source, slot.read.wants): slot for slot in self.lane.slots}
         kept = [old.pop((read.source, read.wants), None) for read in reads]
         shown = {want: slot for slot in old.values() if slot.confirmed is not None for want in slot.read.wants}
@@ -167,6 +192,11 @@ class Polls:
             self._schedule.drop(slot)
             slot.lane = Lane()
         self.changed = True
+
+
+def _scattered(sources: list[Source], attempt: int) -> Source:
+    """The first, the last, and then ever others from all over the list."""
+    return sources[-1 if attempt == 1 else int(attempt * 0.618034 % 1 * len(sources))]
 
 
 def _starting_in(spans: list[Span], table: Table, start: int, end: int) -> int:

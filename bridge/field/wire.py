@@ -12,6 +12,7 @@ from loguru import logger
 from bridge.core.status import BusStatus, Frame
 from bridge.field.failures import BusError, Corrupt, NoAnswer, PortGone, TooLate
 from bridge.field.framings import FRAMINGS, wire_time
+from bridge.field.latecomers import Latecomers
 from bridge.field.port import Listener, Opener, Port
 from bridge.field.request import EXCEPTION, Miss, Request
 from bridge.field.settings import LineSettings
@@ -19,6 +20,8 @@ from bridge.field.settings import LineSettings
 MOST_HEARD = 4096
 AFTER_DAMAGE = 0.05
 """How long the line must be silent after a damaged reply before a sound one is given up."""
+LATE_WITHIN = 3.0
+"""Seconds after a timeout for which its reply is still looked out for."""
 LEAST_FOR_READ = 0.02
 LEAST_FOR_WRITE = 0.3
 """A write is not begun with less time left than this, beside its frames and those of its read-back."""
@@ -54,6 +57,8 @@ class _Pending:
     mimics: bool
     end: float
     done: asyncio.Future[bytes | None]
+    first_look: float | None = None
+    """When to ask whether the reply is overdue. None until the request has been sent."""
     timer: asyncio.TimerHandle | None = None
     heard: bytes = b""
 
@@ -69,9 +74,10 @@ class Wire:
         self.echoes: bool | None = None
         self.busy = 0.0
         """Seconds spent in exchanges so far."""
-        self.last_heard = -math.inf
+        self.last_sent = self.last_heard = -math.inf
         self.last_piece: bytes | None = None
         """The bytes that completed the latest reply, if it came in pieces."""
+        self.latecomers = Latecomers(self.framing)
         self.openings = 0
         self.on_close: Callable[[], None] = lambda: None
         self.write_waits: Callable[[], bool] = lambda: False
@@ -81,6 +87,9 @@ class Wire:
         self._port: Port | None = None
         self._listener: Listener | None = None
         self._pending: _Pending | None = None
+        self._reminder: asyncio.TimerHandle | None = None
+        self._heard_since = b""
+        """All that has come since the latest request."""
         self._number = 0
         self._no_room_for_echo = False
         self._last_sound = self._reserved = -math.inf
@@ -133,15 +142,18 @@ class Wire:
     async def transact(self, unit: int, request: Request, patience: Patience) -> bytes:
         """The first PDU that fits the request. Whether it could be another request's is for the caller to judge."""
         loop = asyncio.get_running_loop()
-        began = loop.time()
-        await self.keep_silent(max(self._gap, patience.pause), patience)
-        end = self._time_limit(request, patience, loop.time())
+        began = now = loop.time()
+        if self._gap or patience.pause or self._reserved > now:
+            await self.keep_silent(max(self._gap, patience.pause), patience)
+            now = loop.time()
+        end = self._time_limit(request, patience, now)
         frame = self._encode(unit, request)
         pending = _Pending(unit, request, frame, self.mimics_reply(unit, request), end, loop.create_future())
-        self._pending = pending
+        self._pending, self.last_sent = pending, now
         try:
             await self._send(frame, Meaning(unit, request))
-            pending.timer = pending.timer or loop.call_at(min(end, loop.time() + patience.yields_after), self._overdue)
+            pending.first_look = min(end, loop.time() + patience.yields_after)
+            self._remind_by(pending.first_look)
             reply = await pending.done
         except asyncio.CancelledError:
             self._reserved = end  # The device does not know that we have stopped listening.
@@ -152,12 +164,20 @@ class Wire:
                 pending.timer.cancel()
             self.busy += loop.time() - began
         if reply is None:
+            self.latecomers.expect(unit, request, self._number, loop.time() + LATE_WITHIN)
             failure = self._failure(pending)
             self._record(False, pending.heard, Meaning(unit, request, str(failure)))
             raise failure
         self._reserved = self._last_sound + patience.pause
         self._record(False, pending.heard, Meaning(unit, request, reply))
         return reply
+
+    async def second_reply(self, unit: int, request: Request, first: bytes, until: float) -> bytes | None:
+        """Listen on after `transact`, for a different reply that fits as well."""
+        await asyncio.sleep(until - asyncio.get_running_loop().time())
+        rest = self._heard_since.replace(self.framing.encode(unit, first, self._number), b"")
+        found = self.framing.find(rest, unit, request, self._number)
+        return found if isinstance(found, bytes) and found != first else None
 
     async def broadcast(self, request: Request, patience: Patience) -> None:
         await self.keep_silent(max(self._gap, patience.pause), patience)
@@ -168,6 +188,19 @@ class Wire:
         self._reserved = loop.time() + len(frame) * self.settings.character_time + self.settings.turnaround
         await self._send(frame, Meaning(0, request, "broadcast"))
         await asyncio.sleep(self._reserved - loop.time())
+
+    def _remind_by(self, when: float) -> None:
+        """Nearly every reply is in time, so many exchanges share one timer, and only a slow one gets its own."""
+        if self._reminder and self._reminder.when() <= when:
+            return
+        if self._reminder:
+            self._reminder.cancel()
+        self._reminder = asyncio.get_running_loop().call_at(when, self._reminded)
+
+    def _reminded(self) -> None:
+        self._reminder, pending = None, self._pending
+        if pending and pending.first_look is not None and not pending.timer:
+            pending.timer = asyncio.get_running_loop().call_at(pending.first_look, self._overdue)
 
     def _overdue(self) -> None:
         pending, loop = self._pending, asyncio.get_running_loop()
@@ -203,10 +236,13 @@ class Wire:
         loop = asyncio.get_running_loop()
         self._last_sound = now = loop.time()
         pending = self._pending
+        if self.latecomers.awaited:
+            self.latecomers.hear(data, now)
         if pending is None or pending.done.done():
+            self._heard_since = (self._heard_since + data)[-MOST_HEARD:]
             self._record(False, data[:MOST_HEARD], "not asked for")
             return
-        pending.heard = (pending.heard + data)[-MOST_HEARD:]
+        pending.heard = self._heard_since = (pending.heard + data)[-MOST_HEARD:]
         found = self._find(pending)
         if isinstance(found, bytes):
             self.last_heard, self.last_piece = now, None if found in data else data

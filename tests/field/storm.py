@@ -19,6 +19,7 @@ from tests.support.virtual_time import now
 
 PROTOCOLS = [*rig.MODBUS, "modbus-rtu", "deeterleak"]
 STORM, CALM = 60.0, 40.0
+LONGEST_STALL = 3.0
 SETTING = 120
 """The address that is written."""
 
@@ -73,9 +74,9 @@ class Weather(rig.Cable):
 
 
 class Judge(rig.Watcher):
-    """`oldest` is how long ago a value may have been read, which is as long as a device may sit on its reply."""
+    """`oldest` is how long ago a value may have been read."""
 
-    oldest = 30.0
+    oldest = 0.0
 
     def show(self, want, value):
         key = want.source.address if isinstance(want.source, Span) else "L"
@@ -128,7 +129,7 @@ async def disturb(cable, rng, tally):
         elif event == "closed":
             cable.hang_up()
         elif event == "stalled":
-            get_running_loop().stall(rng.uniform(0, 3))
+            get_running_loop().stall(rng.uniform(0, LONGEST_STALL))
         await sleep(rng.uniform(0, 6))
         device.dead, cable.plugged = False, True  # A hung connection stays so until the bus makes a new one.
 
@@ -155,7 +156,10 @@ async def one_round(seed):
     port = "tcp://rig:502" if protocol == "modbus-tcp" or rng.random() < 0.5 else "rig"
     cable = Weather(rng, tally, *devices, echoes=echoes)
     cable.rate = rng.choice([0.02, 0.1, 0.3])
-    async with rig.running(cable, *stations, protocol=protocol, port=port, timeout=rng.choice([0.1, 0.3, 1])) as bus:
+    timeout = rng.choice([0.1, 0.3, 1])
+    for station in stations:  # A reply may stand for the next tries of its request, and the loop may stall meanwhile.
+        station.oldest = 4 * timeout + LONGEST_STALL + 1
+    async with rig.running(cable, *stations, protocol=protocol, port=port, timeout=timeout) as bus:
         await sleep(0.001)
         tasks = [create_task(keep_writing(bus, *pair, rng, tally)) for pair in zip(stations, devices, strict=True)]
         tasks.append(create_task(disturb(cable, rng, tally)))

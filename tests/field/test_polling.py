@@ -195,3 +195,18 @@ async def test_wants_may_change_from_inside_a_callback():
     async with running(cable, station) as bus:
         await sleep(2.5)
     assert [count for _, _, count in cable.reads(5)] == [1, 2, 2, 2]
+
+
+@virtual
+async def test_reads_on_a_network_come_to_run_back_to_back_and_none_comes_late_for_it():
+    devices = [Device(unit, think=0.02) for unit in range(1, 21)]  # Slow at first, which spreads their reads.
+    stations, cable = [Watcher(device.unit, wants([0]), identity=holding(9)) for device in devices], Cable(*devices)
+    async with running(cable, *stations, protocol="modbus-tcp"):
+        await sleep(0.9)
+        for device in devices:
+            device.think = 0.001
+        await sleep(30)
+    since = now() - 10
+    rests = [b - a for (a, *_), (b, *_) in pairwise(cable.requests) if a > since and b - a > 0.005]
+    assert len(rests) <= 10 * 10
+    assert all(len(station.times(0, since)) == 10 and longest_wait(station, 0) < 1.01 for station in stations)
