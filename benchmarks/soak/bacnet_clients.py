@@ -15,8 +15,9 @@ from tests.support.bacnet import Refused, Workstation
 
 WHO = "BACnet"
 EXITS = ("cancelled their subscriptions", "vanished")
-APDU_TIMEOUT, RETRIES = 3, 5
-SUBSCRIBE_COV, READ_MULTIPLE, WRITE = 5, 14, 15
+APDU_TIMEOUT, RETRIES = 3, 9
+SUBSCRIBE_COV, READ, READ_MULTIPLE, WRITE = 5, 12, 14, 15
+_SELF = (8 << 22 | 1).to_bytes(4)
 _ANALOG_INPUT, _ANALOG_VALUE, _BINARY_INPUT = 0, 2, 3
 _VALUE = rb"(?:\x44(.{4})|\x91(.))"
 _NOTIFICATION = re.compile(
@@ -49,21 +50,30 @@ def _reading(device, identifier, real, state, flags):
     return point, struct.unpack(">f", real)[0] if real else state[0], not flags[0] & _FAULT
 
 
-class Station(Workstation, asyncio.DatagramProtocol):
+class Station(Workstation):
     def __init__(self, site, points):
         super().__init__(None, NETWORK, GATEWAY)
         self.plant, self.view = site.plant, View(site.plant, WHO, points)
         self.timeout = APDU_TIMEOUT
 
-    def datagram_received(self, datagram, _):
-        if not self.answering:
-            return
+    def drain(self, sock):
+        """asyncio's own transport would take one datagram for each round of the loop, and fall behind."""
+        with contextlib.suppress(BlockingIOError):
+            for _ in range(256):
+                datagram = sock.recv(2000)
+                if self.answering:
+                    self._take(datagram)
+
+    def _take(self, datagram):
         # BVLC, and an NPDU that comes from a device on the virtual network.
         device, content = int.from_bytes(datagram[9:15]), datagram[15:]
         confirmed = content[0] >> 4 == 0
         if not confirmed and content[:2] != b"\x10\x02":
             self.receive(datagram)
             self.datagrams.clear()
+        elif confirmed and content[3] == READ:
+            # The gateway reads a subscriber's identifier, to learn how soon it may use an invoke ID again.
+            self.send(device, bytes((0x30, content[2], READ)) + b"\x0c%b\x19\x4b\x3e\xc4%b\x3f" % (_SELF, _SELF))
         elif found := _NOTIFICATION.search(content):
             point, value, good = _reading(device, *found.groups())
             # The system may hand out a port again, while the subscriptions of its last owner live on.
@@ -124,14 +134,17 @@ class Station(Workstation, asyncio.DatagramProtocol):
 
 @contextlib.asynccontextmanager
 async def station(site, points=()):
-    loop = asyncio.get_running_loop()
-    transport, client = await loop.create_datagram_endpoint(lambda: Station(site, points), ("127.0.0.1", 0))
-    transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
-    client.transmit = lambda datagram: transport.sendto(datagram, ("127.0.0.1", site.bacnet))
-    try:
-        yield client
-    finally:
-        transport.close()
+    loop, client = asyncio.get_running_loop(), Station(site, points)
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
+        sock.bind(("127.0.0.1", 0))
+        sock.setblocking(False)
+        client.transmit = lambda datagram: sock.sendto(datagram, ("127.0.0.1", site.bacnet))
+        loop.add_reader(sock, client.drain, sock)
+        try:
+            yield client
+        finally:
+            loop.remove_reader(sock)
 
 
 async def resident(site, name, points, *, stalls=False):

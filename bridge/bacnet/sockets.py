@@ -16,6 +16,8 @@ from bridge.core.errors import StartError
 Receiver = Callable[[bytes, Address], None]
 _BUFFER = 1 << 21
 """Room for a workstation that subscribes to everything at once. The system may grant less."""
+AT_ONCE = 32
+_LONGEST_DATAGRAM = 2**16
 
 
 def host_addresses() -> list[tuple[str, IPv4Interface]]:
@@ -48,12 +50,20 @@ def broadcast_address(interface: IPv4Interface) -> str | None:
 
 
 class _Listener(asyncio.DatagramProtocol):
-    def __init__(self, receive: Receiver) -> None:
-        self._receive = receive
+    def __init__(self, sock: socket.socket, receive: Receiver) -> None:
+        self._socket, self._receive = sock, receive
         self.closed = asyncio.Event()
 
     def datagram_received(self, data: bytes, addr: Address) -> None:
         self._receive(data, addr)
+        # asyncio takes one datagram for each round of the loop. On a busy gateway that is fewer than clients send, and
+        # their retries make it worse. On Windows it has the next read under way already, which must not be overtaken.
+        for _ in range(0 if sys.platform == "win32" else AT_ONCE - 1):
+            try:
+                data, addr = self._socket.recvfrom(_LONGEST_DATAGRAM)
+            except OSError:
+                return
+            self._receive(data, addr)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.closed.set()
@@ -105,7 +115,7 @@ class Sockets:
             sock.close()
             raise
         loop = asyncio.get_running_loop()
-        self._open.append(await loop.create_datagram_endpoint(lambda: _Listener(receive), sock=sock))
+        self._open.append(await loop.create_datagram_endpoint(lambda: _Listener(sock, receive), sock=sock))
         return sock
 
     def send(self, datagram: bytes, to: Address) -> None:
