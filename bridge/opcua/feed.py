@@ -70,7 +70,9 @@ class Feed:
     def remove_all(self, items: list[Item]) -> None:
         """Their room is free at once. Letting go of very many is spread out, or it would hold up every other client."""
         self._items -= sum(map(_weight, items))
-        self._event_items -= sum(item.for_events for item in items)
+        filters = [item.filter for item in items if isinstance(item, EventItem)]
+        self._event_items -= len(filters)
+        self._clauses -= sum(each.cost for each in filters)
         if self._polled:
             self._polled.difference_update(items)
         self._let_go(items)
@@ -88,7 +90,6 @@ class Feed:
         if isinstance(item, PointItem):
             del self._direct[item.point.index][item]
         elif isinstance(item, EventItem):
-            self._clauses -= item.filter.cost
             del self._by_notifier[item.notifier][item]
         elif isinstance(item, AttributeItem):
             for point in item.attribute.follows:
