@@ -28,8 +28,8 @@ _LONGEST = 10 + 1497
 _SIZES = {RESULT: 6, READ_BDT: 4, REGISTER: 6, READ_FDT: 4, DELETE_FDT: 10}
 _NAKS = {WRITE_BDT: 0x10, REGISTER: 0x30, DELETE_FDT: 0x50, DISTRIBUTE: 0x60}
 
-Deliver = Callable[[bytes, Address, Address, bool], None]
-"""An NPDU, the address that it claims to be from, the one that its datagram came from, and whether it was broadcast."""
+Deliver = Callable[[bytes, Address, Address, int], None]
+"""An NPDU, the address that it claims to be from, the one that its datagram came from, and its BVLC function."""
 
 
 def among(networks: Iterable[ipaddress.IPv4Network], address: Address) -> bool:
@@ -128,7 +128,7 @@ class Link:
         if function > ORIGINAL or size != _SIZES.get(function, size) or (function == FORWARDED and size < 12):
             raise Malformed(what=f"BVLC function {function} with {size} bytes")
         if function == UNICAST or (function == ORIGINAL and not self._bbmd):
-            self.deliver(datagram[4:], sender, sender, function == ORIGINAL)
+            self.deliver(datagram[4:], sender, sender, function)
         elif function == RESULT:
             self._heard_result(int.from_bytes(datagram[4:]), sender)
         elif function not in (BDT, FDT) and self._admits(function, datagram, sender):
@@ -138,7 +138,7 @@ class Link:
             _at_once(self._below.response(pdu))
             while self._above.arrived:
                 npdu, source = self._above.arrived.pop()
-                self.deliver(npdu, source, sender, True)
+                self.deliver(npdu, source, sender, function)
         elif function in _NAKS:
             self._send_message(bvll.Result(_NAKS[function]), sender)
 

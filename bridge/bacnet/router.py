@@ -9,7 +9,7 @@ from bridge.bacnet.complaints import Complaints
 from bridge.bacnet.device import BacnetDevice
 from bridge.bacnet.directory import Directory
 from bridge.bacnet.failures import Malformed
-from bridge.bacnet.link import Link, among
+from bridge.bacnet.link import FORWARDED, UNICAST, Link, among
 from bridge.bacnet.peers import ALL_NETWORKS, BROADCAST, Address, Origin, Peer, mac_of
 from bridge.core.refusal import Caller
 
@@ -85,8 +85,8 @@ class Router:
     def look_for(self, network: int) -> None:
         self._say(WHO_IS_ROUTER, network.to_bytes(2))
 
-    def received(self, data: bytes, source: Address, sender: Address, broadcast: bool) -> None:
-        npdu = parse(data, source, broadcast)
+    def received(self, data: bytes, source: Address, sender: Address, function: int) -> None:
+        npdu = parse(data, source, function != UNICAST)
         peer, network = npdu.peer, npdu.network
         if peer.network:
             self._learn(peer.network, source)
@@ -98,7 +98,11 @@ class Router:
         origin = Origin(peer, self._caller(peer, sender), npdu.control & 3)
         directory = self._directory
         if not network or (network == self._port.number and npdu.mac in (b"", self._own_mac())):
-            self.to_one(directory.gateway, origin, npdu.content)
+            # A confirmed request that is broadcast is nobody's. A forwarded packet does not say whether it was.
+            if not npdu.mac and (network or function not in (UNICAST, FORWARDED)):
+                self.to_many([directory.gateway], origin, npdu.content)
+            else:
+                self.to_one(directory.gateway, origin, npdu.content)
         elif network == ALL_NETWORKS:
             self.to_many(directory.devices, origin, npdu.content)
         elif network != self._virtual:

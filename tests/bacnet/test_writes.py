@@ -29,7 +29,7 @@ from tests.bacnet.bench import (
     running,
     settle,
 )
-from tests.support.bacnet import EVERYWHERE, Refused
+from tests.support.bacnet import EVERYWHERE, Refused, frame
 from tests.support.virtual_time import virtual
 
 NOON = DateTime(date=Date((125, 1, 31, 255)), time=Time((12, 0, 0, 0)))
@@ -279,6 +279,17 @@ async def test_a_strangers_time_sets_no_clock_and_displaces_no_time_that_waits_i
         await settle()
         noon = datetime(2025, 1, 31, 12, tzinfo=UTC)
         assert bench.driver.sent == [("unit.Clock", noon), ("other.Clock", noon)]
+
+
+@pytest.mark.parametrize(
+    ("function", "network", "runs"),
+    [(0x0A, "0104", 1), (0x0B, "0104", 0), (0x0A, "0124 0009 00 ff", 0), (0x0A, "0124 ffff 00 ff", 0)],
+)
+@virtual
+async def test_a_write_that_is_broadcast_is_not_run(function, network, runs):
+    async with running(bacnet="network: 9", single=True) as bench:
+        write = bytes.fromhex(f"{network} 0005010f 0c00800002 1955 3e 4441a00000 3f")
+        assert len(await bench.inject(frame(write, function).hex())) == len(bench.driver.sent) == runs
 
 
 def control(state, password="secret", minutes=None):
