@@ -29,6 +29,7 @@ WINDOW = 16
 BURST, PAUSE = 20, 0.02
 """Nothing holds unconfirmed ones back but this pace, and a full socket buffer at the other end loses them."""
 GIVE_UP_AFTER = 3600.0
+PARTING_TIME = 2.0
 _UNCONFIRMED = bytes((Pdu.UNCONFIRMED, Unconfirmed.UNCONFIRMED_COV_NOTIFICATION))
 
 
@@ -206,6 +207,17 @@ class Cov:
         for peer, subscriber in self._subscribers.items():
             name = "COV subscriber" if subscriber.silent_since == inf else "COV subscriber (not answering)"
             yield Client("BACnet", str(peer), name, "", len(subscriber.subscriptions))
+
+    async def take_leave(self) -> None:
+        """No subscription outlives the gateway, so its last word must not be that all is well."""
+        listening = [subscriber for subscriber in self._subscribers.values() if subscriber.silent_since == inf]
+        for subscription in [one for subscriber in listening for one in subscriber.subscriptions]:
+            subscription.parting = True
+            self._review(subscription)
+        for _ in range(round(PARTING_TIME / PAUSE)):
+            if not any(subscriber.in_flight or any(subscriber.due) for subscriber in listening):
+                return
+            await asyncio.sleep(PAUSE)
 
     def close(self) -> None:
         for subscriber in list(self._subscribers.values()):

@@ -18,11 +18,8 @@ from bridge.core.store import Change
 
 _OWN_FAULTS = frozenset({Quality.SENSOR_FAULT, Quality.NO_DATA, Quality.MISCONFIGURED, Quality.OVER_RANGE})
 """Every point of a lost device goes stale and offline, and `Link.Online` tells of that. Nothing else tells of these."""
-
-
-def _has_failed(reading: Reading) -> bool:
-    """One that has had no value since the start may simply not be fitted."""
-    return reading.quality in _OWN_FAULTS and reading.value is not None
+STALE_FOR = 30.0
+"""A point that is still stale when its device has gone on answering for so many seconds has a fault of its own."""
 
 
 class Events:
@@ -33,6 +30,7 @@ class Events:
         self._core = directory.common.core
         self._kept = self._core.keeper.open("bacnet-events", FORMAT)
         self._watched = {it.point.index: it for it in self._by_point if it and it.alarm}
+        self._stale: set[PointObject] = set()
         kept = dict(self._kept.data)
         self._kept.data.clear()
         for alarm in self._core.alarms.all():
@@ -69,9 +67,23 @@ class Events:
         """The core tells of a change of quality only while an alarm is retained. The other faults are found here."""
         watched = self._watched
         for point, reading in changes:
-            it = watched.get(point.index)
-            if it and not it.override and not alarm_of(it).state.retained and (it in self.open or _has_failed(reading)):
-                self._settle(it, reading.time)
+            if it := watched.get(point.index):
+                (self._stale.add if reading.quality is Quality.STALE else self._stale.discard)(it)
+                if not it.override and not alarm_of(it).state.retained and (it in self.open or self._has_failed(it)):
+                    self._settle(it, reading.time)
+
+    def tick(self) -> None:
+        for it in self._stale - self.open:
+            if not it.override and self._has_failed(it):
+                self._settle(it, self._core.clock.now())
+
+    def _has_failed(self, it: PointObject) -> bool:
+        value, quality, since = self._core.store.read(it.point)
+        if value is None:  # It has had none since the start, and may simply not be fitted.
+            return False
+        if quality is Quality.STALE:
+            return (self._core.status.links[it.point.device.name].last_answer or 0) - since > STALE_FOR
+        return quality in _OWN_FAULTS
 
     def object_changed(self, it: PointObject) -> None:
         """By a client. Out of service, the alarm follows the written value, within BACnet alone and without delay."""
@@ -86,7 +98,7 @@ class Events:
                 if level is not None:
                     sequence = self._core.alarms.next_sequence()
                     alarm.state = replace(alarm.state, acknowledged=False, raised_at=now, raised_sequence=sequence)
-        if it.override or alarm.state.retained or it in self.open or _has_failed(self._core.store.read(it.point)):
+        if it.override or alarm.state.retained or it in self.open or self._has_failed(it):
             self._settle(it, now)
 
     def is_test(self, it: PointObject) -> bool:

@@ -19,8 +19,8 @@ _WRITABLE = {
 _OF_POINTS = {Prop.PRESENT_VALUE, Prop.OUT_OF_SERVICE, Prop.RELIABILITY, Prop.COV_INCREMENT, Prop.RELINQUISH_DEFAULT}
 DEPARTURES = (
     "An object whose alarm is neither active nor unacknowledged sends no to-fault notification, and is not in the "
-    "alarm lists, if it is stale, if its device is lost, or if it has had no value since the start. The device's "
-    "Link.Online alarm stands for a lost device.",
+    "alarm lists, if its device is lost, if it has had no value since the start, or in the first 30 s of being stale. "
+    "The device's Link.Online alarm stands for a lost device.",
     "An alarm that is still active when its fault ends goes from fault straight to offnormal, and not through normal.",
     "A change of Reliability sends a COV notification even if Status_Flags stays the same, and no event notification "
     "while the object stays in fault.",

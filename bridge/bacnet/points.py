@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from bridge.bacnet.subscription import Subscription
 
 FLAGS = [tags.bits((number & 8, number & 4, False, number & 1)) for number in range(16)]
-_IN_ALARM, _FAULT, _OUT_OF_SERVICE = 8, 4, 1
+_IN_ALARM, FAULT, _OUT_OF_SERVICE = 8, 4, 1
 _NORMAL, _GOOD = tags.enumerated(EventState.NORMAL), Quality.GOOD
 
 
@@ -121,7 +121,7 @@ class PointObject(Watchable):
         return EventState.FAULT if self.reliability() else reporting.state_of(alarm.state.level)
 
     def flags(self) -> bytes:
-        number = _FAULT if self.reliability() else 0
+        number = FAULT if self.reliability() else 0
         if self._alarm and self.event_state():
             number |= _IN_ALARM
         return FLAGS[number | _OUT_OF_SERVICE if self.override else number]
@@ -153,7 +153,7 @@ class CommandObject(Watchable):
         return Reliability.NO_FAULT_DETECTED if online else Reliability.COMMUNICATION_FAILURE
 
     def flags(self) -> bytes:
-        return FLAGS[_FAULT if self.reliability() else 0]
+        return FLAGS[FAULT if self.reliability() else 0]
 
 
 COMMAND_TEXTS = ["Idle", "Run"]

@@ -100,16 +100,18 @@ class Stack:
     async def run(self) -> None:
         if not self._directory.common.settings.foreign:
             self._announce()
+        swept = self._cov, self._calls, self._events, self._delivery, self._transactions.repeats, self.complaints
         async with asyncio.TaskGroup() as group:
             group.create_task(self._link.stay_registered())
             for second in count(1):
                 await asyncio.sleep(1)
                 self._link.tick()
                 if second % _SWEEP_EVERY == 0:
-                    for part in (self._cov, self._calls, self._delivery, self._transactions.repeats, self.complaints):
+                    for part in swept:
                         part.tick()
 
     async def close(self) -> None:
+        await self._cov.take_leave()
         self._closed = True
         await self._transactions.close()
         for unsubscribe in self._unsubscribe:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from bridge.bacnet import forms, tags
 from bridge.bacnet.numbers import Prop
 from bridge.bacnet.peers import Peer
-from bridge.bacnet.points import PointObject, Watchable
+from bridge.bacnet.points import FAULT, FLAGS, PointObject, Watchable
 from bridge.bacnet.requests import Reference
 
 if TYPE_CHECKING:
     from bridge.bacnet.cov import Subscriber
 
-_FLAGS = tags.enumerated(Prop.STATUS_FLAGS, 0) + b"\x2e"
+_STATUS_FLAGS = tags.enumerated(Prop.STATUS_FLAGS, 0) + b"\x2e"
 _PRESENT_VALUE = tags.enumerated(Prop.PRESENT_VALUE, 0)
 
 
@@ -30,6 +30,8 @@ class Subscription:
     in_flight: bool = False
     disowned: bool = False
     """The last answer was that the subscriber knows of no such subscription."""
+    parting: bool = False
+    """The gateway is stopping, so the value will not be kept true."""
     ended: bool = False
     told: bytes = b""
     told_flags: bytes = b""
@@ -41,7 +43,14 @@ class Subscription:
         return self.subscriber.peer, self.process, self.it.key, self.watched
 
     def _value(self) -> bytes:
-        return self.it.read(self.watched.prop, self.watched.at) if self.watched else self.it.present()
+        if self.watched is None:
+            return self.it.present()
+        _, prop, at = self.watched
+        return self._flags() if prop == Prop.STATUS_FLAGS else self.it.read(prop, at)
+
+    def _flags(self) -> bytes:
+        flags = self.it.flags()
+        return FLAGS[flags[-1] >> 4 | FAULT] if self.parting else flags
 
     def _step(self) -> float | None:
         """The change that is worth telling, where the value is a number."""
@@ -54,7 +63,7 @@ class Subscription:
 
     def has_news(self) -> bool:
         # One fault in place of another leaves the flags as they are, but a stale value is not a lost one.
-        if self.it.flags() != self.told_flags or self.it.reliability() != self.told_reliability:
+        if self._flags() != self.told_flags or self.it.reliability() != self.told_reliability:
             return True
         if self._value() == self.told:
             return False
@@ -70,11 +79,11 @@ class Subscription:
     def notification(self, now: float) -> bytes:
         """The current state, which from here on counts as told."""
         it, watched = self.it, self.watched
-        self.told, self.told_flags, self.told_reliability = self._value(), it.flags(), it.reliability()
+        self.told, self.told_flags, self.told_reliability = self._value(), self._flags(), it.reliability()
         self.told_number = it.value if isinstance(it, PointObject) else None
         values = b"%b\x2e%b\x2f" % (self._property(), self.told)
         if not watched or watched.prop != Prop.STATUS_FLAGS:
-            values += b"%b%b\x2f" % (_FLAGS, self.told_flags)
+            values += b"%b%b\x2f" % (_STATUS_FLAGS, self.told_flags)
         who = b"%b\x1c%b\x2c%b" % (tags.unsigned(self.process, 0), it.device.key.to_bytes(4), it.key.to_bytes(4))
         return b"%b%b\x4e%b\x4f" % (who, tags.unsigned(self._remaining(now), 3), values)
 

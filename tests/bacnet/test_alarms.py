@@ -362,9 +362,23 @@ async def test_a_device_that_goes_stale_on_its_way_to_being_lost_is_still_one_al
     async with running(bacnet=TOLD) as bench:
         await bench.link(True)
         await bench.put("Leak", False)
+        bench.core.status.links["unit"].last_answer = bench.core.clock.now()
         await bench.put("Leak", None, Quality.STALE)
+        await asyncio.sleep(120)
         await bench.link(False)
         assert steps(bench.ws) == [(ONLINE, "normal", "offnormal")]
+
+
+@virtual
+async def test_a_point_that_stays_stale_while_its_device_answers_is_announced():
+    async with running(bacnet=TOLD) as bench:
+        await bench.put("Leak", False)
+        await bench.put("Leak", None, Quality.STALE)
+        for expected in ([], [(LEAK, "normal", "fault")], []):
+            await asyncio.sleep(15)
+            bench.core.status.links["unit"].last_answer = bench.core.clock.now()
+            await asyncio.sleep(6)
+            assert steps(bench.ws) == expected
 
 
 @virtual

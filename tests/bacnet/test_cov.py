@@ -232,3 +232,15 @@ async def test_a_subscription_ends_only_when_its_subscriber_has_denied_it_twice(
         await settle()
         assert len(bench.ws.changes()) == 2
         assert len(await bench.ws.read(UNIT, f"device,{UNIT}", "active-cov-subscriptions")) == left
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
+@virtual
+async def test_a_gateway_that_stops_leaves_no_subscriber_with_a_good_value(confirmed):
+    async with running() as bench:
+        await bench.put("Door", True)
+        for process in range(100):
+            await bench.ws.subscribe(UNIT, DOOR, confirmed, process=process)
+        await settle()
+    await settle()
+    assert bench.ws.changes() == [(1, CLEAR)] * 100 + [(1, FAULT)] * 100
