@@ -92,7 +92,8 @@ class TrendLog(BacnetObject):
             for time in [*sorted(time for time in (start, stop) if since < time < now), now]:
                 disabled = not (self.enabled and start <= time < stop)
                 if disabled != buffer.last.disabled:
-                    after = await self._history.values(self.source.point, time, _END_OF_TIME, limit=1)
+                    point = self.source.point
+                    after = await self._history.values(point, time, _END_OF_TIME, limit=1) if time < now else ()
                     buffer.switch(time, min([samples.stop, *(it.sequence for it in after)]), disabled=disabled)
         except HistoryError:
             self._buffer = None
