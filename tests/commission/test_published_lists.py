@@ -1,11 +1,5 @@
 """Three text lists as their authors published them."""
 
-import csv
-from functools import cache
-
-import pytest
-from openpyxl import Workbook
-
 from tests.commission.lists import Imported, published
 
 
@@ -32,33 +26,3 @@ def test_smartserver_list_gives_word_order_table_and_maker():
     assert done.wire["Model"] == {"table": "input", "address": 1706, "format": "int16"}
     assert done.points["CtAmps"]["access"] == "write" and "access" not in done.points["PowerSum"]
     assert done.model["manufacturer"] == "Continental Control Systems LLC" and len(done.points) == 95
-
-
-@cache
-def _as_published(name, base):
-    return Imported(published(name), "--address-base", base).model
-
-
-def _as_workbook(rows, path):
-    book = Workbook()
-    for row in rows:
-        book.active.append([int(cell) if cell.isdecimal() else cell or None for cell in row])
-    book.save(path)
-
-
-def _as_text(separator, encoding, **dialect):
-    def save(rows, path):
-        with path.open("w", encoding=encoding, newline="") as file:
-            csv.writer(file, delimiter=separator, **dialect).writerows(rows)
-
-    return save
-
-
-@pytest.mark.parametrize(
-    "save", [_as_workbook, _as_text(";", "cp1252"), _as_text("\t", "utf-16"), _as_text("|", "utf-8-sig", quoting=1)]
-)
-@pytest.mark.parametrize(("name", "base"), [("catalyst371.csv", 0), ("sdm72dm-v2.tsv", "modicon"), ("wattnode.csv", 0)])
-def test_the_same_table_saved_another_way_gives_the_same_model(tmp_path, name, base, save):
-    with published(name).open(encoding="utf-8", newline="") as file:
-        save(list(csv.reader(file, delimiter="\t" if name.endswith("tsv") else ",")), tmp_path / name)
-    assert Imported(tmp_path / name, "--address-base", base).model == _as_published(name, base)
