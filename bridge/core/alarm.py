@@ -77,6 +77,8 @@ class AlarmState:
 class Alarm:
     rule: AlarmRule
     state: AlarmState
+    keep_within: float = 0.0
+    """Seconds for which its latest event may wait for the disk. There are none unless it chatters."""
 
     @property
     def point(self) -> Point:

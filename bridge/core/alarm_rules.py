@@ -9,11 +9,14 @@ from bridge.core.reading import Quality, Reading
 from bridge.core.store import Store
 from bridge.core.values import in_words
 
+TELLING = frozenset({Quality.GOOD, Quality.OVER_RANGE})
+"""The qualities under which a value can raise an alarm."""
+
 
 def level_of(rule: AlarmRule, reading: Reading, current: Level) -> Level:
     """The level that a reading calls for. One that cannot be trusted leaves the level as it is."""
     value = reading.value
-    if reading.quality not in (Quality.GOOD, Quality.OVER_RANGE) or not isinstance(value, int | float):
+    if reading.quality not in TELLING or not isinstance(value, int | float):
         return current
     found: Level = None
     if rule.kind is not AlarmKind.LIMIT:

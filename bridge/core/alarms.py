@@ -8,7 +8,7 @@ from typing import Any
 from loguru import logger
 
 from bridge.core.alarm import Alarm, AlarmKind, AlarmRule, AlarmState, Event, EventKind, Level
-from bridge.core.alarm_rules import level_of, message_of, severity_of
+from bridge.core.alarm_rules import TELLING, level_of, message_of, severity_of
 from bridge.core.clock import Clock
 from bridge.core.device import ONLINE, Device, Point
 from bridge.core.keeping import Keeper
@@ -21,6 +21,10 @@ FORMAT = 1
 MAX_COMMENT = 1000
 DISK_PATIENCE = 2.0
 """Seconds for which an acknowledgement waits for the disk. A hung card must not hold up the operator for good."""
+CHATTER_AFTER, CALMS_IN = 10, 30.0
+"""An alarm chatters once it is so many transitions ahead of one in so many seconds."""
+CHATTER_WITHIN, UNHURRIED = 10.0, 3600.0
+"""Seconds for which the disk is spared a chattering alarm's transitions, and what a restart does not need."""
 
 AlarmListener = Callable[[Alarm, Event], None]
 
@@ -35,8 +39,10 @@ class AlarmEngine:
         self._by_index = {rule.point.index: Alarm(rule, _restored(rule, before.get(rule.point.id))) for rule in rules}
         # An alarm that the site no longer has is forgotten, or it would come back with its rule, years later.
         self._states = self._kept.data["alarms"] = {alarm.point.id: asdict(alarm.state) for alarm in self.retained()}
-        if self._states.keys() != before.keys():
+        for name in before.keys() - self._states.keys():
+            logger.warning("the site file no longer has an alarm on {}; forgotten: {!r}", name, before[name]["message"])
             self._kept.changed()
+        self._calm_at: dict[Alarm, float] = {}
         self._delayed: dict[Alarm, tuple[Level, float]] = {}
         self._listeners: list[AlarmListener] = []
         self._flushes: list[Callable[[], Awaitable[None]]] = [self._kept.flush]
@@ -61,6 +67,8 @@ class AlarmEngine:
     def next_sequence(self) -> int:
         # Taken from the clock, so that a number is not used again even after a power cut has lost the last one.
         self._sequence = max(self._sequence + 1, int(self._clock.now() * 1e6))
+        self._kept.data["sequence"] = self._sequence
+        self._kept.changed(UNHURRIED)
         return self._sequence
 
     def link(self, device: Device, online: bool) -> None:
@@ -70,10 +78,10 @@ class AlarmEngine:
             self._judge(alarm, Reading(online, Quality.GOOD, self._clock.now()))
 
     def tick(self) -> None:
-        """Raise the alarms whose delay has run out."""
+        """Raise the alarms whose delay has run out. One whose point cannot be read just then waits for a reading."""
         now = self._clock.monotonic()
         for alarm, (level, due) in list(self._delayed.items()):
-            if now >= due:
+            if now >= due and alarm.state.quality in TELLING:
                 del self._delayed[alarm]
                 self._enter(alarm, level, self._store.read(alarm.point)._replace(time=self._clock.now()))
 
@@ -87,13 +95,17 @@ class AlarmEngine:
         if comment:
             state = replace(state, comment=comment, commented_by=who)
         self._tell(alarm, state, EventKind.ACKNOWLEDGED, now, who, comment)
-        await self._on_disk()
+        await self.on_disk()
 
     async def comment(self, alarm: Alarm, caller: Caller, comment: str) -> None:
         self._admit(alarm, caller, comment)
         state = replace(alarm.state, comment=comment, commented_by=str(caller))
         self._tell(alarm, state, EventKind.COMMENTED, self._clock.now(), str(caller), comment)
-        await self._on_disk()
+        await self.on_disk()
+
+    async def on_disk(self) -> None:
+        """Return once every event so far is on disk, or the disk has failed or had its time."""
+        await asyncio.wait([asyncio.ensure_future(flush()) for flush in self._flushes], timeout=DISK_PATIENCE)
 
     @staticmethod
     def _admit(alarm: Alarm, caller: Caller, comment: str) -> None:
@@ -102,9 +114,6 @@ class AlarmEngine:
         authorise(caller)
         if len(comment) > MAX_COMMENT:
             raise Refusal(Reason.OUT_OF_RANGE, f"a comment holds at most {MAX_COMMENT} characters")
-
-    async def _on_disk(self) -> None:
-        await asyncio.wait([asyncio.ensure_future(flush()) for flush in self._flushes], timeout=DISK_PATIENCE)
 
     def _changed(self, changes: Sequence[Change]) -> None:
         alarms = self._by_index
@@ -117,7 +126,9 @@ class AlarmEngine:
         state = alarm.state
         level = level_of(alarm.rule, reading, state.level)
         if level == state.level:
-            self._delayed.pop(alarm, None)
+            # Or a line that drops out now and then would keep a long delay from ever running out.
+            if reading.quality in TELLING:
+                self._delayed.pop(alarm, None)
         elif level is not None and alarm.rule.delay and not state.active:
             # The delay runs from when the value left normal, whichever alarm state it has gone on to.
             _, due = self._delayed.get(alarm, (level, self._clock.monotonic() + alarm.rule.delay))
@@ -152,6 +163,7 @@ class AlarmEngine:
         self, alarm: Alarm, state: AlarmState, kind: EventKind, time: float, who: str = "", said: str = ""
     ) -> None:
         sequence = self.next_sequence()
+        alarm.keep_within = CHATTER_WITHIN if self._chatters(alarm, kind) else 0.0
         raised = sequence if kind is EventKind.RAISED else state.raised_sequence
         alarm.state = state = replace(state, sequence=sequence, time=time, raised_sequence=raised)
         point = alarm.point
@@ -160,8 +172,7 @@ class AlarmEngine:
         else:
             self._states.pop(point.id, None)
         if kind is not EventKind.QUALITY:
-            self._kept.data["sequence"] = sequence
-            self._kept.changed()
+            self._kept.changed(alarm.keep_within)
             level = "WARNING" if kind is EventKind.RAISED else "INFO"
             logger.bind(audit=True).log(level, "alarm {}{}: {!r}", kind, f" by {who!r}" if who else "", state.message)
         event = Event(
@@ -171,7 +182,21 @@ class AlarmEngine:
         for listener in self._listeners:
             listener(alarm, event)
 
+    def _chatters(self, alarm: Alarm, kind: EventKind) -> bool:
+        """Only while the disk already has it as unacknowledged, so that no kill can take it off the operator's list."""
+        if kind in (EventKind.ACKNOWLEDGED, EventKind.COMMENTED):
+            return False
+        now, most = self._clock.monotonic(), CHATTER_AFTER * CALMS_IN
+        ahead = min(max(self._calm_at.get(alarm, now) - now, 0.0), most) + CALMS_IN
+        self._calm_at[alarm] = now + ahead
+        return ahead > most and not alarm.state.acknowledged
+
 
 def _restored(rule: AlarmRule, kept: dict[str, Any] | None) -> AlarmState:
     quality = Quality.GOOD if rule.kind is AlarmKind.LINK else Quality.WAITING
-    return AlarmState(**{"severity": rule.severity, **(kept or {}), "quality": quality})
+    state = AlarmState(**{"severity": rule.severity, **(kept or {}), "quality": quality})
+    # The site file may have changed since. Of a cleared alarm, only the worst that it can have been is known.
+    severity = severity_of(rule, state.level)
+    if state.active or state.severity not in rule.severities.values():
+        return replace(state, severity=severity)
+    return state

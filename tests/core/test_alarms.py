@@ -183,3 +183,69 @@ def test_a_kept_alarm_whose_limit_is_gone_clears_at_the_next_good_reading(tmp_pa
     after = restarted(tmp_path, keeper, "{Voltage: {low: 200}}")
     after.put("Voltage", 260.0)
     assert after.kinds == ["cleared"]
+
+
+@pytest.mark.parametrize("values", [[True], [True, False]])
+def test_a_kept_alarm_takes_the_severity_that_the_site_file_now_gives(tmp_path, values):
+    keeper = MemoryKeeper()
+    Rig(tmp_path, keeper=keeper).put("Tripped", *values)
+    after = restarted(tmp_path, keeper, "{Tripped: {severity: 950}}")
+    assert [alarm.state.severity for alarm in after.core.alarms.retained()] == [950] and after.events == []
+
+
+def test_a_device_that_is_lost_across_a_restart_is_not_announced_again(tmp_path):
+    keeper = MemoryKeeper()
+    Rig(tmp_path, keeper=keeper).link(False)
+    after = restarted(tmp_path, keeper)
+    after.link(False)
+    assert after.events == [] and after.alarm("Link.Online").state.active
+    after.link(True)
+    assert after.kinds == ["cleared"]
+
+
+def test_no_event_number_is_used_again_though_the_clock_starts_from_the_same_time(tmp_path):
+    keeper = MemoryKeeper()
+    rigs = [Rig(tmp_path, keeper=keeper)]
+    for _ in range(2):
+        rigs[-1].put("Tripped", True)
+        rigs.append(restarted(tmp_path, keeper))
+    rigs[-1].put("Tripped", True)
+    assert len({event.sequence for rig in rigs for event in rig.events}) == 3
+
+
+@pytest.mark.parametrize("quality", [quality for quality in NOT_GOOD if quality is not Quality.OVER_RANGE])
+def test_a_point_that_drops_out_now_and_then_still_raises_its_delayed_alarm(tmp_path, quality):
+    rig = Rig(tmp_path, "{Voltage: {high: 250, delay: 10}}")
+    for _ in range(3):
+        rig.put("Voltage", 260.0)
+        rig.wait(2)
+        rig.put("Voltage", None, quality=quality)
+        rig.wait(1.5)
+    assert rig.kinds == []
+    rig.put("Voltage", 260.0)
+    rig.wait(0)
+    assert rig.kinds == ["raised"]
+
+
+def test_a_cause_that_went_while_the_device_was_lost_raises_nothing(tmp_path):
+    rig = Rig(tmp_path, "{Voltage: {high: 250, delay: 10}}")
+    rig.put("Voltage", 260.0)
+    rig.put("Voltage", None, quality=Quality.OFFLINE)
+    rig.wait(60)
+    rig.put("Voltage", 240.0)
+    rig.wait(60)
+    assert rig.kinds == []
+
+
+async def test_a_chattering_alarm_spares_the_disk_only_while_it_is_there_as_unacknowledged(tmp_path):
+    keeper, waits = MemoryKeeper(), []
+    keeper.open("alarms", 1).changed = lambda within=0.0: waits.append(within)
+    rig = Rig(tmp_path, keeper=keeper)
+    rig.put("Tripped", *[True, False] * 500)
+    assert (len(rig.events), waits.count(0), waits[-1]) == (1000, 10, 10)
+    await rig.core.alarms.acknowledge(rig.alarm("Tripped"), OPERATOR)
+    rig.put("Tripped", True)
+    assert waits.count(0) == 12
+    rig.wait(600)
+    rig.put("Tripped", False)
+    assert waits.count(0) == 13
