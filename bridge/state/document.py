@@ -5,6 +5,8 @@ import json
 import math
 import os
 import time
+import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +27,19 @@ class JsonDocument:
         self._timer: asyncio.TimerHandle | None = None
         self._writing = asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
+        self._aside: Path | None = None
+        """Where a damaged file has yet to go. Until it has, nothing is written over it."""
         try:
             self.data = read_document(path, version)
         except ValueError as error:
             self.data = {}
-            self._set_aside(error)
+            self._aside = aside = path.with_name(f"{path.name}.damaged-{time.time_ns() // 10**6}")
+            try:
+                self._set_aside()
+                fate = f"it is kept as {aside.name}"
+            except OSError as failure:
+                fate = f"it will be kept as {aside.name}, once it can be moved ({failure.strerror})"
+            self._report(f"{path} was damaged ({error}); {fate}", f"{path.name} damaged")
 
     def changed(self, within: float = 0.0) -> None:
         self._dirty = True
@@ -45,9 +55,9 @@ class JsonDocument:
                 return
             self._dirty = False
             self._cancel_timer()
-            text = json.dumps({"format": self._version, "data": self.data})
+            text = document_text(self._version, self.data)
             try:
-                await asyncio.to_thread(_replace, self._path, text)
+                await asyncio.to_thread(self._write, text)
             except OSError as error:
                 self._report(f"{self._path} cannot be written ({error.strerror}); a restart would forget its changes")
                 self.changed(RETRY_AFTER)
@@ -69,18 +79,26 @@ class JsonDocument:
             self._timer.cancel()
         self._timer, self._due = None, math.inf
 
-    def _set_aside(self, error: ValueError) -> None:
-        aside = self._path.with_name(f"{self._path.name}.damaged-{time.time_ns() // 10**6}")
-        try:
-            self._path.rename(aside)
-        except OSError as failure:
-            raise StartError(f"{self._path} is damaged and cannot be moved away: {failure.strerror}") from None
-        self._report(f"{self._path} was damaged ({error}); it is kept as {aside.name}", f"{self._path.name} damaged")
+    def _write(self, text: str) -> None:
+        self._set_aside()
+        _replace(self._path, text)
+
+    def _set_aside(self) -> None:
+        if self._aside:
+            with suppress(FileNotFoundError):
+                self._path.rename(self._aside)
+            self._aside = None
 
     def _report(self, trouble: str, key: str = "") -> None:
         if self._troubles.get(key or self._path.name) != trouble:
             self._troubles[key or self._path.name] = trouble
             logger.error("{}", trouble)
+
+
+def document_text(version: int, data: dict[str, Any]) -> str:
+    """With its checksum, since damage can leave good JSON: what is read back is what was written, or nothing."""
+    text = json.dumps(data)
+    return f'{{"format": {version}, "crc32": {zlib.crc32(text.encode())}, "data": {text}}}\n'
 
 
 def read_document(path: Path, version: int) -> dict[str, Any]:
@@ -89,9 +107,13 @@ def read_document(path: Path, version: int) -> dict[str, Any]:
         stored = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         return {}
+    except PermissionError as error:
+        raise StartError(f"{path} cannot be read: {error.strerror}; give it to the gateway's user") from None
     except OSError as error:
-        raise StartError(f"{path} cannot be read: {error.strerror}") from None
-    if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
+        raise ValueError(error.strerror) from None
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    if not isinstance(stored, dict) or type(stored.get("format")) is not int or stored["format"] < 1:
         raise ValueError("it has no format version")
     if stored["format"] > version:
         raise StartError(
@@ -100,6 +122,8 @@ def read_document(path: Path, version: int) -> dict[str, Any]:
         )
     if not isinstance(data := stored.get("data"), dict):
         raise ValueError("it has no data")
+    if stored.get("crc32") != zlib.crc32(json.dumps(data).encode()):
+        raise ValueError("it does not match its checksum")
     return data
 
 

@@ -1,6 +1,8 @@
 """The state folder, which belongs to one gateway at a time."""
 
+import asyncio
 import errno
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -8,10 +10,10 @@ from loguru import logger
 
 from bridge.core.errors import StartError
 from bridge.core.keeping import Document, MemoryDocument
-from bridge.state.document import JsonDocument, read_document
+from bridge.state.document import RETRY_AFTER, JsonDocument, read_document
 
 # A card that has filled up, or turned read-only with age, is no reason to stop watching for leaks.
-_WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT)
+_WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT, errno.EIO)
 
 
 class StateFolder:
@@ -19,10 +21,10 @@ class StateFolder:
         self.path = path
         self.troubles: dict[str, str] = {}
         self._documents: dict[str, JsonDocument] = {}
-        self._lock = FileLock(path / "lock", blocking=False)
+        self._lock = FileLock(path / "lock", blocking=False, thread_local=False)
+        self._claiming: asyncio.Task[None] | None = None
         try:
-            path.mkdir(mode=0o750, parents=True, exist_ok=True)
-            self._lock.acquire()
+            self._claim()
         except Timeout:
             raise StartError(f"another gateway is using {path}; stop it, or give this one its own state_dir") from None
         except OSError as error:
@@ -31,6 +33,7 @@ class StateFolder:
                 raise StartError(f"{trouble}; set state_dir to a folder that this user may write") from None
             self.troubles["state"] = trouble
             logger.error("{}", trouble)
+            self._claiming = asyncio.create_task(self._claim_later())
 
     def open(self, name: str, version: int) -> Document:
         if name not in self._documents:
@@ -38,9 +41,23 @@ class StateFolder:
         return self._documents[name]
 
     async def close(self) -> None:
+        if self._claiming:
+            self._claiming.cancel()
         for document in self._documents.values():
             await document.close()
         self._lock.release()
+
+    def _claim(self) -> None:
+        self.path.mkdir(mode=0o750, parents=True, exist_ok=True)
+        self._lock.acquire()
+
+    async def _claim_later(self) -> None:
+        while not self._lock.is_locked:
+            await asyncio.sleep(RETRY_AFTER)
+            with suppress(OSError):  # Timeout is one.
+                await asyncio.to_thread(self._claim)
+        del self.troubles["state"]
+        logger.info("the state folder {} can be used again", self.path)
 
 
 class StateView:

@@ -1,8 +1,12 @@
+import errno
 import json
+import os
+from pathlib import Path
 
 import pytest
 
 from bridge.core.errors import StartError
+from bridge.state.document import document_text
 from bridge.state.folder import StateFolder, StateView
 from tests.support.waiting import until
 
@@ -38,7 +42,20 @@ async def test_a_second_gateway_is_refused_until_the_first_has_gone(tmp_path):
     await StateFolder(tmp_path).close()
 
 
-@pytest.mark.parametrize("content", [b"", b'{"format": 1, "da', b"\xff\xfe\x00", b"[]", b'{"format": 1}'])
+DAMAGED = {
+    "empty": b"",
+    "cut short": b'{"format": 1, "da',
+    "not text": b"\xff\xfe\x00",
+    "a list": b"[]",
+    "no data": b'{"format": 1}',
+    "endless": b"[" * 100_000,
+    "odd data": b'{"format": 1, "data": {"alarms": 7, "sequence": "x"}}',
+    "one digit changed": document_text(1, {"carried": 1000}).replace(": 1000", ": 9000").encode(),
+    "format 0": document_text(0, {"a": 1}).encode(),
+}
+
+
+@pytest.mark.parametrize("content", DAMAGED.values(), ids=DAMAGED)
 async def test_a_damaged_file_is_set_aside_and_reported(tmp_path, content):
     (tmp_path / "alarms.json").write_bytes(content)
     folder = StateFolder(tmp_path)
@@ -58,7 +75,7 @@ async def test_a_file_from_a_newer_version_is_refused_untouched(tmp_path):
 
 
 async def test_a_failed_write_keeps_the_old_file_is_reported_and_is_made_up_for(tmp_path):
-    (tmp_path / "totals.json").write_text('{"format": 1, "data": {"meter": 1}}')
+    (tmp_path / "totals.json").write_text(document_text(1, {"meter": 1}))
     (obstacle := tmp_path / "totals.json.new").mkdir()
     folder = StateFolder(tmp_path)
     totals = folder.open("totals", 1)
@@ -76,3 +93,39 @@ def test_a_state_dir_that_is_a_file_is_named(tmp_path):
     (tmp_path / "state").touch()
     with pytest.raises(StartError, match="set state_dir"):
         StateFolder(tmp_path / "state")
+
+
+def failing(number):
+    def fail(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    return fail
+
+
+async def test_an_unreadable_file_on_a_read_only_card_stops_nothing_and_is_not_written_over(tmp_path, monkeypatch):
+    (tmp_path / "alarms.json").write_text("on a bad sector")
+    with monkeypatch.context() as card:
+        card.setattr(Path, "read_bytes", failing(errno.EIO))
+        card.setattr(Path, "rename", failing(errno.EROFS))
+        folder = StateFolder(tmp_path)
+        alarms = folder.open("alarms", 1)
+        alarms.data["a"] = 1
+        alarms.changed()
+        await alarms.flush()
+        assert set(folder.troubles) == {"alarms.json", "alarms.json damaged"}
+    await folder.close()
+    assert [path.read_text() for path in tmp_path.glob("alarms.json.damaged-*")] == ["on a bad sector"]
+    assert StateView(tmp_path).open("alarms", 1).data == {"a": 1}
+
+
+@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EROFS, errno.EIO])
+async def test_a_folder_that_could_not_be_made_at_the_first_start_is_made_later(tmp_path, monkeypatch, number):
+    monkeypatch.setattr("bridge.state.folder.RETRY_AFTER", 0.001)
+    with monkeypatch.context() as card:
+        card.setattr(Path, "mkdir", failing(number))
+        folder = StateFolder(tmp_path / "state")
+    assert "cannot be used" in folder.troubles["state"]
+    await until(lambda: not folder.troubles)
+    with pytest.raises(StartError, match="another gateway"):
+        StateFolder(tmp_path / "state")
+    await folder.close()
