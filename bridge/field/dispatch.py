@@ -95,8 +95,11 @@ class Dispatch:
         assert self._errand is not None
         loop = asyncio.get_running_loop()
         started = loop.time()
-        others_wait = any(link.state != State.OFFLINE for link in self._links)
-        if not others_wait and self._wire.may_be_dead() and started > self._renewed + HUNG_AFTER:
+        others_wait = any(link.is_busy for link in self._links)
+        # Devices that are seldom polled would take long to show that they too are cut off.
+        fell_silent = self._errand.was_heard_on == self._wire.openings and started > self._wire.last_heard + HUNG_AFTER
+        suspect = self._errand.state == State.OFFLINE and (fell_silent or not others_wait)
+        if suspect and self._wire.may_be_dead() and started > self._renewed + HUNG_AFTER:
             self._renewed = started  # A peer that hangs, or has restarted unseen, needs a new connection.
             await self._wire.close(discard=True)
             return

@@ -27,6 +27,7 @@ class _Debt:
 
 class Doubt:
     def __init__(self) -> None:
+        self.ever_heard = False
         self._owed: dict[Request, _Debt] = {}
         """Requests whose reply may still come."""
         self._late: dict[Request, float] = {}
@@ -97,6 +98,7 @@ class Doubt:
 
     def accepts(self, request: Request, reply: bytes, fresh: bool) -> bool:
         """Whether the reply may stand as the answer to the request."""
+        self.ever_heard = True
         last_request, last_reply = self._last
         rivals = [(owed, debt.outdated) for owed, debt in self._owed.items() if owed.fits(reply)]
         if not rivals and reply != last_reply:

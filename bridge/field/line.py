@@ -161,7 +161,7 @@ class Line:
             try:
                 _check_path((await self._ask(unit, test, patience, fresh=True))[0])
             except NoAnswer:
-                if doubt.proves(test):
+                if doubt.proves(test) or not (doubt.ever_heard or request.changes):
                     raise
                 doubt.ignored(test)
                 ignored = test

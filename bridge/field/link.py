@@ -48,11 +48,18 @@ class Link:
         self.timeout = station.timeout or line.settings.timeout
         self.errand_due = math.inf
         """When to probe the device if it is offline, or else to ask again for something that it refused."""
+        self.was_heard_on = 0
+        """The opening of the port on which the device last answered."""
         self._line, self._schedule, self._shared = line, schedule, shared
         self._thinking = thinking_time(line.settings, station)
         self._failures = self._probes = self._looks = 0
         self._garbled = self._probe_was_short = False
         self._retry_refused = RETRY_REFUSED[0]
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether it has use for the line, apart from errands."""
+        return self.state == State.UNGREETED or (self.state == State.POLLED and bool(self.polls.lane.slots))
 
     def patience(self, deadline: float = math.inf, exclusive: bool = False) -> Patience:
         yields_after = math.inf if exclusive else max(YIELD_AFTER, 4 * self._thinking)
@@ -133,9 +140,12 @@ class Link:
             self.polls.last_answered = source
         slot.shuns += 1
         now = asyncio.get_running_loop().time()
-        if slot.lane is not self.polls.lane or slot.shuns < SHUNS_TO_SPLIT or self.polls.split(slot, now, costly=True):
+        silent = isinstance(failure, NoAnswer)
+        if slot.lane is not self.polls.lane or slot.shuns < SHUNS_TO_SPLIT:
             return
-        if isinstance(failure, NoAnswer) and slot.shuns >= SHUNS_TO_REFUSE:
+        if (silent and self.polls.give_up_gaps(slot, now)) or self.polls.split(slot, now):
+            return
+        if silent and slot.shuns >= SHUNS_TO_REFUSE:
             self._refused(slot, "it answers other reads, but never this one")
 
     def _refused(self, slot: Slot, reason: object) -> None:
@@ -258,7 +268,7 @@ class Link:
 
     def _answered(self) -> None:
         self._failures, self._garbled = 0, False
-        self.status.last_answer = time.time()
+        self.status.last_answer, self.was_heard_on = time.time(), self._line.wire.openings
         self._line.wire.latecomers.heard.pop(self.station.address or 0, None)
         if self.state == State.OFFLINE:
             self._wake_up()

@@ -69,12 +69,18 @@ class Polls:
         self._retracted.clear()
         self._plan(now)
 
-    def split(self, slot: Slot, now: float, costly: bool = False) -> bool:
-        """With `costly`, each try takes a timeout, so the device's gaps are all given up at once."""
-        if costly and not self._avoids_gaps and bridges_gap(slot.read, self._station.limits):
-            self._avoids_gaps = True
-            self._plan(now)
-            return True
+    def give_up_gaps(self, slot: Slot, now: float) -> bool:
+        """For a read that is met with silence. Each try takes a timeout, so no gap is tried after this one."""
+        limits = self._station.limits
+        if self._avoids_gaps or not bridges_gap(slot.read, limits):
+            return False
+        if any(other.answered and bridges_gap(other.read, limits) for other in self.lane.slots):
+            return False
+        self._avoids_gaps = True
+        self._plan(now)
+        return True
+
+    def split(self, slot: Slot, now: float) -> bool:
         cut = cut_point(slot.read, self._station.limits)
         if cut is None or not isinstance(slot.read.source, Span):
             return False

@@ -252,6 +252,9 @@ class Wire:
             if pending.timer:
                 pending.timer.cancel()
             pending.timer = loop.call_at(min(pending.end, now + AFTER_DAMAGE + 4 * self._gap), pending.finish)
+        elif pending.timer and pending.first_look is not None:  # What looked damaged was only part of an echo.
+            pending.timer.cancel()
+            pending.timer = loop.call_at(pending.first_look, self._overdue)
 
     def _find(self, pending: _Pending) -> bytes | Miss:
         def search(heard: bytes) -> bytes | Miss:

@@ -265,6 +265,18 @@ async def test_reply_that_begins_with_the_bytes_of_its_request_is_not_taken_for_
             assert bare.wire.echoes is echoes
 
 
+@pytest.mark.parametrize("address", [0, 0x0200])
+@virtual
+async def test_echo_that_comes_byte_by_byte_does_not_cut_the_wait_for_a_slow_device_short(address):
+    class Bytewise(Cable):
+        def deliver(self, data):
+            for byte in data:
+                super().deliver(bytes([byte]))
+
+    async with Line(line(), opener=Bytewise(Device(5, {address: 111}, think=0.3), echoes=True)) as bare:
+        assert await bare.turn(5).read(holding(address)) == b"\x00\x6f"
+
+
 @virtual
 async def test_echo_with_a_stray_zero_is_not_the_reply_of_a_dead_device():
     class Noisy(Cable):

@@ -5,7 +5,7 @@ from asyncio import get_running_loop, sleep
 import pytest
 
 from bridge.field import Bus, Letter, NoAnswer, Pace, ReadLimits, Want
-from tests.field.rig import Cable, Deeter, Device, Watcher, holding, late, line, lost, running, wants
+from tests.field.rig import Cable, Deeter, Device, Watcher, holding, late, line, lost, running, sound, wants
 from tests.field.test_turns import write
 from tests.support.virtual_time import now, virtual
 
@@ -130,6 +130,16 @@ async def test_merged_read_that_is_met_with_exception_4_is_split_when_reading_on
             return super().answer(pdu) or b"\x83\x04"
 
     assert await read_once(Odd(5, {10: 1, 14: 2}, lacks=[12], mute=True), Watcher(5, wants([10, 14]))) == {10: 1, 14: 2}
+
+
+@virtual
+async def test_two_lost_replies_do_not_cost_a_device_that_bridges_gaps_all_its_merged_reads():
+    device, station = Device(5), Watcher(5, wants([0, 4, 200, 204, 300, 304]))
+    device.faults += [sound, sound, lost, sound, lost]
+    cable = Cable(device)
+    async with running(cable, station, protocol="modbus-rtu", timeout=0.1):
+        await sleep(5)
+    assert {(at, count) for _, at, count in cable.reads(5, since=3)} == {(0, 5), (200, 5), (300, 1), (304, 1)}
 
 
 @virtual

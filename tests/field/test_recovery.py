@@ -145,6 +145,19 @@ async def test_peer_that_hangs_gets_a_new_connection(protocol):
         assert [(station.losses, station.shown[0]) for station in stations] == [(1, 4096), (1, 8192)]
 
 
+@pytest.mark.parametrize(
+    "neighbour", [Watcher(2, []), Watcher(2, wants([0]), poll=3600)], ids=["unread", "seldom read"]
+)
+@virtual
+async def test_peer_that_hangs_is_not_kept_for_the_sake_of_a_quiet_neighbour(neighbour):
+    cable, station = Cable(Device(1), Device(2)), Watcher(1, wants([0]))
+    async with running(cable, station, neighbour, port="tcp://rig:4001"):
+        await sleep(2)
+        cable.hung = True
+        await sleep(15)
+        assert (station.losses, station.shown[0], cable.openings) == (1, 4096, 2)
+
+
 @virtual
 async def test_dead_device_does_not_cost_its_neighbour_the_connection():
     cable = Cable(Device(1))

@@ -1,6 +1,11 @@
+import re
+
 import pytest
 
+from bridge.field import NoAnswer
 from bridge.field.doubt import Doubt
+from bridge.field.link import Link
+from bridge.field.wire import Wire
 from tests.field.storm import storm
 
 
@@ -9,8 +14,29 @@ def test_random_faults_give_no_wrong_value_no_second_write_and_always_a_recovery
     assert min(tally[fault] for fault in ("late", "doubled", "corrupt", "no target", "writes confirmed")) > 20
 
 
-def test_storm_catches_an_engine_that_believes_every_reply(monkeypatch):
-    monkeypatch.setattr(Doubt, "accepts", lambda *_: True)
+def sending_again(transact):
+    async def stubborn(wire, unit, request, patience):
+        try:
+            return await transact(wire, unit, request, patience)
+        except NoAnswer:
+            if not request.changes:
+                raise
+            return await transact(wire, unit, request, patience)
+
+    return stubborn
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "flaw", "complaint"),
+    [
+        (Doubt, "accepts", lambda *_: True, r"device-\d+ \d+: 0x|a wrong read-back"),
+        (Wire, "transact", sending_again(Wire.transact), "twice"),
+        (Link, "_plan_probe", lambda _: None, "no recovery"),
+    ],
+    ids=["believes every reply", "sends again", "never probes"],
+)
+def test_storm_catches_a_flawed_engine(monkeypatch, owner, name, flaw, complaint):
+    monkeypatch.setattr(owner, name, flaw)
     with pytest.raises((AssertionError, ExceptionGroup)) as raised:
         storm(12_000)
-    assert raised.type is AssertionError or raised.group_contains(AssertionError)
+    assert re.search(complaint, repr(raised.value))
