@@ -1,6 +1,7 @@
 """Requests from bytes, within limits. asyncua reads the simple types; arrays and what may nest are counted here,
 because its own decoder believes any length and holds the loop until it is through."""
 
+import struct
 from collections.abc import Callable, Hashable
 from dataclasses import fields
 from enum import Enum
@@ -13,6 +14,7 @@ from asyncua.ua.ua_binary import Primitives, from_binary, get_safe_type_hints, n
 from asyncua.ua.uaerrors._base import UaError
 
 from bridge.opcua import limits
+from bridge.opcua.encoding import NO_EXTENSION
 from bridge.opcua.pacing import paced
 from bridge.opcua.values import Fault, Status
 
@@ -21,6 +23,9 @@ Decoder = Callable[["Reader"], Any]
 _MALFORMED = (UaError, ValueError, TypeError, OverflowError, RecursionError)
 _ELEMENTS_PER_OPERATION = 4000
 _ELEMENTS_PER_REQUEST = 200_000
+_STRING_ID = bytes([ua.NodeIdType.String])
+_NAME_HEAD = struct.Struct("<Hi")
+"""A namespace index, and the length of the text that follows."""
 
 _EXPECTED_INSIDE = {
     ua.typeid_by_extension_objects[kind]: kind
@@ -37,11 +42,17 @@ class Reader(Buffer):
     """The array elements that the operation at hand may still hold."""
 
     def read(self, size: int) -> bytes:
-        if size < 0:
-            raise Fault(Status.BadDecodingError)
         if size > limits.STRING_BYTES:
             raise Fault(Status.BadEncodingLimitsExceeded)
-        return super().read(size)
+        if not 0 <= size <= self._size:
+            raise Fault(Status.BadDecodingError)
+        start = self._cur_pos
+        self._cur_pos, self._size = start + size, self._size - size
+        return self._data[start : start + size]
+
+    def skipped(self, expected: bytes) -> bool:
+        """Pass over those bytes, if they come next."""
+        return self._data.startswith(expected, self._cur_pos) and bool(self.read(len(expected)))
 
     def count(self) -> int:
         count: int = max(0, Primitives.Int32.unpack(self))
@@ -92,7 +103,9 @@ def _decoder(hint: Any) -> Decoder:
         element = _decoder(get_args(hint)[0])
         return lambda reader: [element(reader) for _ in range(reader.count())]
     if issubclass(hint, ua.NodeId):
-        return nodeid_from_binary
+        return _node_id
+    if hint is ua.QualifiedName:
+        return _qualified_name
     if issubclass(hint, Enum):
         # As a plain number: one that is not in the enumeration spoils its own operation only.
         return Primitives.Int32.unpack
@@ -104,6 +117,19 @@ def _decoder(hint: Any) -> Decoder:
     return (
         getattr(Primitives, hint.__name__).unpack if hasattr(Primitives, hint.__name__) else partial(from_binary, hint)
     )
+
+
+def _node_id(reader: Reader) -> ua.NodeId:
+    """A short way for the kind that comes by the thousand, a point's."""
+    if not reader.skipped(_STRING_ID):
+        return nodeid_from_binary(reader)
+    namespace, size = _NAME_HEAD.unpack(reader.read(_NAME_HEAD.size))
+    return ua.NodeId(ua.String(reader.read(size).decode(errors="surrogateescape")), namespace)
+
+
+def _qualified_name(reader: Reader) -> ua.QualifiedName:
+    namespace, size = _NAME_HEAD.unpack(reader.read(_NAME_HEAD.size))
+    return ua.QualifiedName(None if size == -1 else reader.read(size).decode(errors="surrogateescape"), namespace)
 
 
 def _variant(reader: Reader) -> ua.Variant:
@@ -129,6 +155,8 @@ def _data_value(reader: Reader) -> ua.DataValue:
 
 def _extension(reader: Reader) -> object:
     """None for the null one. Of a type that no service takes, only the name is kept."""
+    if reader.skipped(NO_EXTENSION):
+        return None
     type_id = nodeid_from_binary(reader)
     body = Primitives.ByteString.unpack(reader) if reader.read(1)[0] else None
     if type_id not in _EXPECTED_INSIDE:

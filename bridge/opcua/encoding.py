@@ -113,11 +113,12 @@ def packer(kind: ua.VariantType, stamps: int) -> Packer:
     mask, number = 0x03 | _STAMP_BITS[stamps], int(kind)
     pack = struct.Struct(f"<IBB{_FORMATS[kind]}Iqq").pack
     size = struct.calcsize(f"<IBB{_FORMATS[kind]}I") + 8 * _STAMP_BITS[stamps].bit_count()
+    pack_null, null_size = struct.Struct("<IBxIqq").pack, size - struct.calcsize(f"<{_FORMATS[kind]}")
 
     def fast(handle: int, value: Any, status: int, time: float) -> bytes:
-        if value is None:
-            return plain(handle, value, status, time)
         stamp = int(time * 1e6 + 0.5) * 10 + _TICKS_TO_1970
+        if value is None:
+            return pack_null(handle, mask, status, stamp, stamp)[:null_size]
         try:
             return pack(handle, mask, number, value, status, stamp, stamp)[:size]
         except struct.error:

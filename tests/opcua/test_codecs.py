@@ -58,6 +58,12 @@ def test_what_asyncua_encodes_is_decoded(arguments, name):
     assert decode(ua.CallMethodRequest, Reader(struct_to_binary(asked))) == asked
 
 
+@given(st.text() | st.integers(0, 2**32 - 1) | st.binary() | st.uuids(), st.none() | st.text(), st.integers(0, 32767))
+def test_identifiers_and_names_are_decoded_as_asyncua_encodes_them(identifier, name, namespace):
+    asked = wish(ua.NodeId(identifier, namespace), DataEncoding=ua.QualifiedName(name, namespace))
+    assert decode(ua.MonitoredItemCreateRequest, Reader(struct_to_binary(asked))) == asked
+
+
 @given(st.sampled_from(SOUND), st.lists(st.tuples(st.integers(0, 400), st.binary(max_size=4)), min_size=1, max_size=4))
 def test_damaged_bytes_are_a_fault_and_never_anything_worse(sound, damage):
     data = bytearray(struct_to_binary(sound))
