@@ -16,6 +16,7 @@ class Sent:
     a leak perhaps, in two ways, and both are made up for here:
 
     - It counts the number in a keep-alive, which is that of the message still to come, so it asks for one too far.
+      If it has seen no number yet, it asks for 0.
     - It sends Publish requests first, and a new message would take it past those that it missed.
     """
 
@@ -25,7 +26,8 @@ class Sent:
         self._messages: dict[int, bytes] = {}
         self._bytes = 0
         self._announced: set[int] = set()
-        self._may_skip = False
+        self._meant: dict[int, int] = {}
+        """What the first Republish after a break is given, by the number that it asks for."""
         self._held_until = 0.0
 
     @property
@@ -54,13 +56,16 @@ class Sent:
         return Status.Good
 
     def reconnected(self, product: str) -> None:
-        self._may_skip = product == NODE_OPCUA
-        self._held_until = get_running_loop().time() + CATCH_UP_WITHIN if self._may_skip else 0.0
+        self._meant, self._held_until = {}, 0.0
+        if product == NODE_OPCUA and self._messages:
+            self._meant = {number + 1: number for number in self._messages if number in self._announced}
+            self._meant[0] = next(iter(self._messages))
+            self._held_until = get_running_loop().time() + CATCH_UP_WITHIN
 
     def again(self, sequence: int) -> bytes:
-        if self._may_skip and sequence - 1 in self._announced and sequence - 1 in self._messages:
-            sequence -= 1
-        self._may_skip = False
+        if self._meant.get(sequence) in self._messages:
+            sequence = self._meant[sequence]
+        self._meant = {}
         if sequence not in self._messages:
             self._held_until = 0.0
             raise Fault(Status.BadMessageNotAvailable)
