@@ -110,7 +110,7 @@ async def reads(folder):
     @asynccontextmanager
     async def filled(days):
         site, now = site_with(folder / f"days-{days}", 500), BEGINNING
-        core = Core(site.name, site.devices.values(), clock=Clock(lambda: now))
+        core = Core(site.name, site.devices.values(), clock=Clock(lambda: now, lambda: now))
         async with recording(site, core) as history:
             for step in range(days * 2000):
                 now = BEGINNING + step * DAY / 2000

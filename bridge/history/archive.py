@@ -39,6 +39,8 @@ class Archive:
         """A file was given up, and with it the values that had been handed over."""
         self.cramped = False
         """It is the disk, and not the setting, that bounds the size."""
+        self.gap_ahead: float | None = None
+        """Where the last run ended, if the clock is now behind that."""
         self._set_aside = 0
         self._path, self._points, self._bounds = path, points, bounds
         self._is_open = False
@@ -120,10 +122,12 @@ class Archive:
         try:
             self._identity = self._path.stat()
             self._fit_the_disk()
-            hours = decoded(lambda row: float(row[0]), self.db.execute("SELECT hours FROM run"))
-            if len(hours) != 1:
+            runs = decoded(lambda row: tuple(map(float, row)), self.db.execute("SELECT alive, hours FROM run"))
+            if len(runs) != 1:
                 raise file.DamagedError("it does not say for how long the gateway has run")
-            self._earlier_hours = hours[0] - self._hours
+            ((alive, hours),) = runs
+            self._earlier_hours = hours - self._hours
+            self.gap_ahead = alive if alive > self._time - self._hours * 3600 else None
             self.samples = Samples(self.db, self._points)
         except BaseException:
             self.db.close()

@@ -1,15 +1,17 @@
 """What has happened and is not yet on disk. It lives on the loop, so it does little, and it is bounded."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from math import inf
 from typing import NamedTuple
 
 from bridge.core.alarm import Event
 from bridge.core.device import Point
 from bridge.core.live import Core
-from bridge.core.reading import Quality, Value
+from bridge.core.reading import Quality, Reading, Value
 from bridge.core.store import Change
 from bridge.core.writes import WriteRecord
+from bridge.history.steps import Steps
 
 MOST_VALUES = 100_000
 MOST_RECORDS = 20_000
@@ -44,27 +46,30 @@ class Backlog:
         self._taken = 0
         """Values that were handed on, and are still only in memory."""
         self._missed: set[Point] = set()
+        self._steps = Steps(core.clock)
+        self._restated = -inf
+        self._gaps_ahead: set[float] = set()
+        """The times of gaps that a clock which is behind has yet to pass."""
         self.most_events = MOST_RECORDS + sum(1 for _ in core.alarms.all())
         self.events: deque[Noted] = deque(maxlen=self.most_events)
         self.writes: deque[WriteRecord] = deque(maxlen=MOST_RECORDS)
 
     def begin(self) -> None:
         """Start from what the points hold now."""
-        readings = zip(self._core.points, self._core.store.readings, strict=True)
-        self._values = [(point, reading) for point, reading in readings if reading.quality is not Quality.WAITING]
+        self._values = [*self._present(self._core.points)]
         self._taken = 0
         self._missed.clear()
 
     def changed(self, changes: Sequence[Change]) -> None:
-        if not self._missed and self._taken + len(self._values) < self._room:
-            self._values += changes
-            return
-        for point, reading in changes:
-            if point not in self._missed:
-                self._missed.add(point)
-                self._values.append((point, (None, None, reading.time)))
+        if self._follow_clock():
+            changes = [(point, reading) for point, reading in changes if reading.quality is Quality.WAITING]
+        self._add(changes)
+
+    def gap_ahead(self, time: float) -> None:
+        self._gaps_ahead.add(time)
 
     def take(self) -> Batch:
+        self._follow_clock()
         clock = self._core.clock
         hours = (clock.monotonic() - self._started) / 3600
         batch = Batch(self._values, list(self.events), list(self.writes), clock.now(), hours)
@@ -77,5 +82,40 @@ class Backlog:
     def saved(self) -> None:
         """All that was taken is on disk, so there is room again, and each gap ends with its point's reading."""
         self._taken = 0
-        self._values += [(point, self._core.store.read(point)) for point in self._missed]
+        self._values += self._present(self._missed)
         self._missed.clear()
+
+    def _add(self, entries: Sequence[Entry]) -> None:
+        if not self._missed and self._taken + len(self._values) < self._room:
+            self._values += entries
+            return
+        for point, (_, _, time) in entries:
+            if point not in self._missed:
+                self._missed.add(point)
+                self._values.append((point, (None, None, time)))
+
+    def _follow_clock(self) -> bool:
+        """A value holds until the next sample in time, so it must not reach across hours that the clock skipped.
+
+        True if every reading has just been recorded again.
+        """
+        now, left_off = self._steps.look()
+        if left_off is None and not (self._gaps_ahead and min(self._gaps_ahead) < now):
+            return False
+        self._restated = now
+        present = self._present(self._core.points)
+        if left_off is not None:
+            self._add([(point, (None, None, left_off)) for point, _ in present])
+            self._gaps_ahead.add(left_off)
+        self._gaps_ahead = {time for time in self._gaps_ahead if time >= now}
+        self._add([(point, reading._replace(time=now)) for point, reading in present])
+        return True
+
+    def _present(self, points: Iterable[Point]) -> list[tuple[Point, Reading]]:
+        """A reading whose time is from before a step of the clock is given the present one."""
+        now, readings = self._core.clock.now(), self._core.store.readings
+        return [
+            (point, reading if self._restated <= reading.time <= now else reading._replace(time=now))
+            for point in points
+            if (reading := readings[point.index]).quality is not Quality.WAITING
+        ]

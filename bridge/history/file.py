@@ -54,11 +54,13 @@ class DamagedError(Exception):
     """The file does not hold what was written to it."""
 
 
-FAILURES = (DamagedError, sqlite3.DatabaseError, OSError)
+# SQLite quotes a garbled schema in its complaint, which Python then cannot decode.
+_GARBLED = (DamagedError, UnicodeDecodeError)
+FAILURES = (*_GARBLED, sqlite3.DatabaseError, OSError)
 
 
 def is_damage(failure: Exception) -> bool:
-    return isinstance(failure, DamagedError) or getattr(failure, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
+    return isinstance(failure, _GARBLED) or getattr(failure, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
 
 
 @contextmanager
@@ -75,6 +77,8 @@ def check(path: Path) -> bool:
     """Whether a history is there. Raises a StartError for a newer one, and one of FAILURES for a damaged one."""
     if not path.exists() or not path.stat().st_size:
         return False
+    with path.open("rb") as file:  # Before SQLite has it open, since closing it would drop SQLite's locks.
+        header = file.read(100)
     with reading(path) as db:
         (application,), (version,) = (
             db.execute(f"PRAGMA {key}").fetchone() for key in ("application_id", "user_version")
@@ -84,6 +88,9 @@ def check(path: Path) -> bool:
                 f"{path} has format {version}, from a newer fieldbridge; this one reads up to {FORMAT}. "
                 "The file is untouched: upgrade, move it away, or set `history: off`"
             )
+        # Beyond these, SQLite takes the file for a read-only one, or for one of a later SQLite.
+        if len(header) == 100 and (header[18] > 2 or header[47] > 4):
+            raise DamagedError("its header is garbled")
         tables = dict(db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table'"))
     if not tables and not version:
         return False

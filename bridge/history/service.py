@@ -13,6 +13,7 @@ from bridge.core.alarm import Alarm, Event, EventKind
 from bridge.core.device import Point
 from bridge.core.history import HistoryError, Sample
 from bridge.core.live import Core
+from bridge.core.reading import Quality
 from bridge.core.writes import WriteRecord
 from bridge.history import file
 from bridge.history.archive import Archive
@@ -62,6 +63,7 @@ class HistoryService:
         self._hurry = asyncio.Event()
         self._next_saved = asyncio.Event()
         self._upkeep_due = 0.0
+        self._unconfirmed = set(core.alarms.retained())
 
     async def start(self) -> None:
         """Only the format is checked here. The file is opened with the first batch, while the servers start."""
@@ -129,9 +131,13 @@ class HistoryService:
     def size(self) -> int:
         return self._archive.size
 
-    def _alarm_changed(self, _: Alarm, event: Event) -> None:
+    def _alarm_changed(self, alarm: Alarm, event: Event) -> None:
+        if alarm in self._unconfirmed:
+            self._unconfirmed.remove(alarm)
+            if event.kind is EventKind.QUALITY and event.quality is Quality.GOOD:
+                return  # The first reading after a restart has found it as it was. That would read as a second alarm.
         self._backlog.events.append(Noted(event))
-        if event.kind is not EventKind.QUALITY:
+        if event.kind is not EventKind.QUALITY and not alarm.keep_within:
             # A restart does not announce an alarm again, so one that a kill took with it would be missing for good.
             self._hurry.set()
 
@@ -188,6 +194,9 @@ class HistoryService:
                 self._report(ROOM, f"the disk of {self.path} is nearly full: free some, or old values will go early")
             else:
                 self._core.status.troubles.pop(ROOM, None)
+            if archive.gap_ahead is not None:
+                self._backlog.gap_ahead(archive.gap_ahead)
+                archive.gap_ahead = None
             if archive.emptied:
                 archive.emptied = False
                 self._backlog.begin()

@@ -119,12 +119,14 @@ class Upkeep:
         return self._db.execute(f"DELETE FROM {log} WHERE id IN ({oldest})", (spared, count)).rowcount > 0
 
     def _drop(self, block: int) -> None:
-        """A point that has not changed since keeps its last sample, or a sensor that stayed dry would have no past."""
+        """Each point keeps the sample that held at the block's end, or a dry sensor would have no past."""
         within = f"SELECT point FROM samples WHERE block = {block}"
         self._db.execute(f"DELETE FROM samples WHERE block = {STANDING} AND point IN ({within})")
         self._db.execute(f"""
-            INSERT INTO samples SELECT {STANDING}, point, sequence, time, samples.quality, form, value
-            FROM samples CROSS JOIN tails USING (point, sequence) WHERE block = {block} AND samples.quality != {GAP}
+            INSERT INTO samples SELECT {STANDING}, * FROM (
+                SELECT point, max(sequence), time, quality, form, value
+                FROM samples WHERE block = {block} GROUP BY point
+            ) WHERE quality != {GAP}
         """)
         self._db.execute(f"DELETE FROM samples WHERE block = {block}")
         self._db.execute(f"DELETE FROM blocks WHERE id = {block}")

@@ -44,6 +44,7 @@ class Rig:
         self.path = folder / "state" / "history.sqlite"
         self.path.parent.mkdir(exist_ok=True)
         self.now, self.uptime = NOON, 0.0
+        self.keeper = None
 
     def wait(self, seconds):
         self.now += seconds
@@ -59,7 +60,7 @@ class Rig:
         )
         bus = "{port: 'tcp://127.0.0.1:9', protocol: modbus-rtu, baud: 19200}"
         site = site_of(self.folder, f"history: {history}\nbuses: {{line: {bus}}}\ndevices:{listed}", unit=model)
-        self.core, self.driver = core_of(site, clock=Clock(lambda: self.now, lambda: self.uptime))
+        self.core, self.driver = core_of(site, keeper=self.keeper, clock=Clock(lambda: self.now, lambda: self.uptime))
         self.troubles = self.core.status.troubles
         self.history = HistoryService(self.core, site.history, site.state_dir, memories, Timing(3600, patience, 0.01))
         try:

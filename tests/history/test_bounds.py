@@ -36,8 +36,8 @@ async def test_old_records_go_and_a_value_that_never_changed_stays(rig):
             if day == 5:
                 assert len(await rig.events()) == len(await rig.writes()) == 1
         kept = await rig.values("a.Level")
-        assert kept == [float(day) for day in range(14, 25)]
-        assert await history.sequences(rig.point("a.Level")) == range(15, 26)
+        assert kept == [float(day) for day in range(13, 25)]
+        assert await history.sequences(rig.point("a.Level")) == range(14, 26)
         assert await rig.values("b.Tripped") == [False]
         assert (await rig.events(), await rig.writes()) == ([], [])
         rig.put("b.Tripped", True)
@@ -49,6 +49,15 @@ async def test_old_records_go_and_a_value_that_never_changed_stays(rig):
         assert await history.sequences(rig.point("b.Tripped")) == range(2, 3)
 
 
+async def test_value_that_held_when_the_kept_time_begins_outlives_its_block(rig):
+    async with rig.running("{max_age_days: 10}"):
+        rig.put("a.Tripped", False)
+        for day in range(14):
+            rig.put("a.Tripped", day >= 9, after=DAY)
+            await rig.settle()
+        assert await rig.values("a.Tripped") == [False, True]
+
+
 async def test_age_adds_up_across_restarts(rig):
     for day in range(6):
         async with rig.running("{max_age_days: 3}"):
@@ -57,7 +66,7 @@ async def test_age_adds_up_across_restarts(rig):
             rig.wait(DAY)
             await rig.settle()
             kept = [value for value in await rig.values("a.Level") if value != "gap"]
-    assert kept in ([3.0, 4.0, 5.0], [2.0, 3.0, 4.0, 5.0])
+    assert kept[1:] in ([3.0, 4.0, 5.0], [2.0, 3.0, 4.0, 5.0]) and kept[0] == kept[1] - 1  # The one that held before.
 
 
 @pytest.mark.parametrize("step", [-NOON, 20 * YEAR])
@@ -78,7 +87,7 @@ async def test_step_of_the_clock_loses_nothing(rig, step):
         await live(4.0)
         point = rig.point("a.Level")
         found = await history.values_by_sequence(point, await history.sequences(point))
-        assert [sample.value for sample in found] == [1.0, 2.0, None, 3.0, 4.0]
+        assert [sample.value for sample in found] == [1.0, None, 2.0, None, 3.0, None, 4.0]
         assert sorted(await rig.samples("a.Level")) == found
         assert len(await rig.events()) == 4
 

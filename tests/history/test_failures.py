@@ -132,7 +132,20 @@ def without_a_table(path):
         db.execute("DROP TABLE blocks")
 
 
+def garbled(place):
+    def damage(path):
+        content = bytearray(path.read_bytes())
+        content[place if isinstance(place, int) else content.index(place)] = 0xFF
+        path.write_bytes(content)
+
+    return damage
+
+
 DAMAGES = {
+    "a byte in its schema": garbled(b"CREATE TABLE run"),
+    "a byte in a table's name": garbled(b"pointspoints"),
+    "its write version": garbled(18),
+    "its schema format": garbled(47),
     "not a database": lambda path: path.write_bytes(b"\xa5" * 9000),
     "cut short": lambda path: path.write_bytes(path.read_bytes()[:10_000]),
     "all but the first page zeroed": lambda path: path.write_bytes(path.read_bytes()[:4096].ljust(65536, b"\0")),

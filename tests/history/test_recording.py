@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.core.alarm import EventKind
+from bridge.core.keeping import MemoryKeeper
 from bridge.core.model import Role
 from bridge.core.reading import Quality
 from bridge.core.refusal import Reason, Refusal
@@ -148,6 +149,31 @@ async def test_raised_alarm_does_not_wait_for_the_next_batch(rig):
         await until(lambda: rig.sql("SELECT kind FROM events") == [("raised",)])
 
 
+async def test_chattering_alarm_is_recorded_whole_but_in_batches(rig):
+    async with rig.running() as history:
+        for step in range(20):
+            rig.put("a.Tripped", step % 2 == 0)
+        await rig.settle()
+        for step in range(20):
+            rig.put("a.Tripped", step % 2 == 0)
+            assert len(await rig.events()) == 21 + step
+        assert rig.sql("SELECT count(*) FROM events") == [(20,)]
+        await history.flush()
+        assert rig.sql("SELECT count(*) FROM events") == [(40,)]
+
+
+async def test_alarm_that_outlives_a_restart_is_recorded_once(rig):
+    rig.keeper = MemoryKeeper()
+    for _ in range(2):
+        async with rig.running():
+            rig.put("a.Tripped", True)
+    async with rig.running():
+        rig.put("a.Tripped", None, Quality.OFFLINE)
+        rig.put("a.Tripped", True)
+        found = [(event.kind, event.quality) for event in await rig.events()]
+    assert found == [("raised", "good"), ("quality", "offline"), ("quality", "good")]
+
+
 @pytest.mark.parametrize("reverse", [False, True])
 async def test_events_and_writes_are_paged_across_disk_and_memory(rig, reverse):
     async with rig.running() as history:
@@ -203,4 +229,5 @@ def test_pages_give_every_sample_once_and_in_order_whatever_the_clock_did(steps,
 
     with TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         patch.setattr(upkeep, "MOST_IN_BLOCK", 4)
+        patch.setattr("bridge.history.steps.LEAST_STEP", inf)  # So that the samples are only those that were put.
         asyncio.run(check(Rig(Path(folder))))

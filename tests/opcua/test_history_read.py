@@ -27,7 +27,7 @@ def at(minute):
 class Recorded:
     def __init__(self, folder):
         self.minute = 0
-        self.plant = Plant(folder, clock=Clock(now=lambda: at(self.minute).timestamp()))
+        self.plant = Plant(folder, clock=Clock(lambda: at(self.minute).timestamp(), lambda: self.minute * 60))
 
     def put(self, minute, *update):
         self.minute = minute
