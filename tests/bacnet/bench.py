@@ -8,6 +8,7 @@ from ipaddress import IPv4Interface
 from pathlib import Path
 
 import pytest
+from bacpypes3 import apdu
 from loguru import logger
 
 from bridge.bacnet.directory import Directory
@@ -20,6 +21,7 @@ from tests.support.sites import core_of, point_of, put, site_of
 GATEWAY, UNIT, OTHER, NETWORK = 4000, 4005, 4006, 77
 OWN, BROADCAST = ("192.0.2.1", 47808), ("192.0.2.255", 47808)
 WRITER, STRANGER = ("192.0.2.10", 47808), ("192.0.2.66", 47808)
+TOLD = f"recipients: [{{address: {WRITER[0]}, process: 7}}]"
 START = 1_750_000_000.0
 """Sunday 15 June 2025, 15:06:40 UTC."""
 CLEAR, IN_ALARM, FAULT, ALARM_FAULT = [0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [1, 1, 0, 0]
@@ -149,3 +151,17 @@ async def refusal(request):
     with pytest.raises(Refused) as refused:
         await request
     return str(refused.value)
+
+
+def steps(station):
+    found = [
+        (str(it.eventObjectIdentifier), "ack" if it.fromState is None else str(it.fromState), str(it.toState))
+        for it in station.events()
+    ]
+    station.heard.clear()
+    return found
+
+
+async def listed(station):
+    summaries = (await station.ask(UNIT, apdu.GetEventInformationRequest())).listOfEventSummaries
+    return {str(it.objectIdentifier): (str(it.eventState), it.acknowledgedTransitions[0]) for it in summaries}

@@ -1,5 +1,4 @@
 import asyncio
-import copy
 
 import pytest
 from bacpypes3 import apdu
@@ -15,41 +14,27 @@ from tests.bacnet.bench import (
     IN_ALARM,
     LEAK,
     ONLINE,
-    OTHER,
     STATE,
     STRANGER,
+    TOLD,
     UNIT,
     WRITER,
+    listed,
     refusal,
     running,
     settle,
+    steps,
 )
 from tests.support.bacnet import Refused
-from tests.support.sites import put
 from tests.support.virtual_time import virtual
 
-TOLD = f"recipients: [{{address: {WRITER[0]}, process: 7}}]"
 CLASS = "notification-class,2"
-
-
-def steps(station):
-    found = [
-        (str(it.eventObjectIdentifier), "ack" if it.fromState is None else str(it.fromState), str(it.toState))
-        for it in station.events()
-    ]
-    station.heard.clear()
-    return found
 
 
 def ack(event, **changes):
     keys = {"eventObjectIdentifier": event.eventObjectIdentifier, "eventStateAcknowledged": event.toState}
     keys |= {"timeStamp": event.timeStamp, "timeOfAcknowledgment": TimeStamp(sequenceNumber=1)}
     return apdu.AcknowledgeAlarmRequest(acknowledgingProcessIdentifier=1, acknowledgmentSource="Kim", **keys | changes)
-
-
-async def listed(station):
-    summaries = (await station.ask(UNIT, apdu.GetEventInformationRequest())).listOfEventSummaries
-    return {str(it.objectIdentifier): (str(it.eventState), it.acknowledgedTransitions[0]) for it in summaries}
 
 
 @virtual
@@ -325,90 +310,3 @@ async def test_bac_pys_own_forms_of_an_address_and_of_a_time_stamp_are_understoo
         stamp = f"2e {bytes((*moment.date, *moment.time)).hex()} 2f"
         await bench.ws.ask_raw(UNIT, 0, bytes.fromhex(f"0901 1c00c00004 2902 3e {stamp} 3f 4a0041 5e {stamp} 5f"))
         assert bench.alarm("Leak").state.acknowledged
-
-
-@pytest.mark.parametrize("quality", [Quality.SENSOR_FAULT, Quality.NO_DATA, Quality.MISCONFIGURED])
-@virtual
-async def test_a_dry_sensor_that_fails_while_its_device_answers_is_announced_once_and_listed(quality):
-    keeper = MemoryKeeper()
-    async with running(bacnet=TOLD, unit="labels: {Leak: Sump}", keeper=keeper) as bench:
-        await bench.link(True)
-        await bench.put("Leak", None, quality)
-        assert bench.ws.events() == [] and await listed(bench.ws) == {}, "starting up raises nothing"
-        await bench.put("Leak", False)
-        await bench.put("Leak", None, quality)
-        (fault,) = bench.ws.events()
-        assert (str(fault.eventType), fault.ackRequired) == ("change-of-reliability", False)
-        assert fault.messageText.endswith("): unit.Leak (Sump)") and steps(bench.ws) == [(LEAK, "normal", "fault")]
-    async with running(bacnet=TOLD, keeper=keeper) as bench:
-        await bench.put("Leak", None, quality)
-        assert await listed(bench.ws) == {LEAK: ("fault", 1)}
-        await bench.put("Leak", False)
-        assert steps(bench.ws) == [(LEAK, "fault", "normal")] and await listed(bench.ws) == {}
-
-
-@virtual
-async def test_a_fault_does_not_repeat_the_words_of_an_alarm_that_is_long_over():
-    async with running(bacnet=TOLD) as bench:
-        for value, quality in ((True, Quality.GOOD), (False, Quality.GOOD), (None, Quality.SENSOR_FAULT)):
-            await bench.put("Leak", value, quality)
-        await bench.put("Leak", False)
-        said = [event.messageText for event in bench.ws.events()[2:]]
-        assert said == ["Cannot be read (sensor fault): unit.Leak", "unit.Leak is normal"]
-
-
-@virtual
-async def test_a_device_that_goes_stale_on_its_way_to_being_lost_is_still_one_alarm():
-    async with running(bacnet=TOLD) as bench:
-        await bench.link(True)
-        await bench.put("Leak", False)
-        bench.core.status.links["unit"].last_answer = bench.core.clock.now()
-        await bench.put("Leak", None, Quality.STALE)
-        await asyncio.sleep(120)
-        await bench.link(False)
-        assert steps(bench.ws) == [(ONLINE, "normal", "offnormal")]
-
-
-@virtual
-async def test_a_point_that_stays_stale_while_its_device_answers_is_announced():
-    async with running(bacnet=TOLD) as bench:
-        await bench.put("Leak", False)
-        await bench.put("Leak", None, Quality.STALE)
-        for expected in ([], [(LEAK, "normal", "fault")], []):
-            await asyncio.sleep(15)
-            bench.core.status.links["unit"].last_answer = bench.core.clock.now()
-            await asyncio.sleep(6)
-            assert steps(bench.ws) == expected
-
-
-@virtual
-async def test_a_silenced_device_holds_up_no_other_devices_alarm():
-    async with running(bacnet=f"{TOLD}, password: x") as bench:
-        bench.ws.answering = False
-        await bench.put("Leak", True)
-        silence = apdu.DeviceCommunicationControlRequest(enableDisable="disable-initiation", password="x")
-        await bench.ws.ask(UNIT, silence)
-        bench.ws.answering = True
-        put(bench.core, "other.Leak", True)
-        await asyncio.sleep(20)
-        assert [heard.device for heard in bench.ws.heard] == [UNIT, OTHER]
-
-
-@pytest.mark.parametrize("power_cut", [False, True])
-@virtual
-async def test_what_a_recipient_has_not_confirmed_reaches_it_after_a_restart_and_only_once(power_cut):
-    keeper = MemoryKeeper()
-    async with running(bacnet=TOLD, keeper=keeper) as bench:
-        bench.ws.answering = False
-        await bench.put("Leak", True)
-        await bench.put("Leak", False)
-        raised = bench.ws.events()[0]
-        if power_cut:
-            await asyncio.sleep(20)
-            keeper = copy.deepcopy(keeper)
-    async with running(bacnet=TOLD, keeper=keeper) as bench:
-        assert bench.ws.events()[0].timeStamp.dateTime == raised.timeStamp.dateTime
-        assert steps(bench.ws) == [(LEAK, "normal", "offnormal"), (LEAK, "offnormal", "normal")]
-        keeper = copy.deepcopy(keeper) if power_cut else keeper
-    async with running(bacnet=TOLD, keeper=keeper) as bench:
-        assert bench.ws.events() == []
