@@ -141,6 +141,9 @@ def _welcome(gateway: Gateway, path: Path) -> str:
     device = f"{site.bacnet.virtual_network}:0x{point.device.bacnet_instance:012x}@{address}"
     own_port = next(n for n in range(47809, 65536) if _is_free(socket.SOCK_DGRAM, "127.0.0.1", n))
     shell = _typed(sys.executable, "-m", "bacpypes3", "--route-aware", "--address", f"127.0.0.1/8:{own_port}")
+    ask = f"echo read {device} binary-input,{point.bacnet} present-value | {shell}"
+    if os.name == "posix":  # That shell leaves a history file wherever it runs.
+        ask = f"(cd {_typed(str(path.parent))}; {ask})"
     return f"""
 Five simulated devices and the gateway are running. Ctrl-C ends them.
 
@@ -152,7 +155,7 @@ OPC UA     {endpoint}  (no security, no login)
     {_typed(_tool("uasubscribe"), "-u", endpoint, "-n", f"ns=4;s={point.id}")}
 
 BACnet/IP  {address}  (device {site.bacnet.instance}, which routes to network {site.bacnet.virtual_network})
-    echo read {device} binary-input,{point.bacnet} present-value | {shell}
+    {ask}
 
 Straight from the device
     {_typed(_tool("fieldbridge"), "read", str(path), *_SHOWN)}
