@@ -1,5 +1,6 @@
 """Certificate files, in the folders that OPC UA applications usually have."""
 
+import errno
 import hashlib
 import os
 from pathlib import Path
@@ -13,11 +14,14 @@ KEY_BITS = range(2048, 4097)
 """What all three security policies allow."""
 UNREADABLE = (
     ValueError,
+    TypeError,
     UnsupportedAlgorithm,
     x509.InvalidVersion,
     x509.DuplicateExtension,
     x509.UnsupportedGeneralNameType,
 )
+WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT, errno.EIO)
+"""Faults of the disk, and not of the installation. They are no reason to stop watching for leaks."""
 
 
 def pki_folder(state_dir: Path) -> Path:

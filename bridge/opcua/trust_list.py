@@ -25,7 +25,7 @@ class Flaw(Enum):
     NO_URI = "has no application URI among its subject alternative names"
     OUT_OF_DATE = "or its issuer has expired or is not valid yet; check both clocks"
     REVOKED = "or its issuer has been revoked"
-    NO_LIST = "comes from an authority whose revocation list is missing, unreadable or out of date"
+    NO_LIST = "comes from an authority whose revocation list is missing, damaged or out of date"
 
 
 @dataclass(frozen=True)
@@ -121,8 +121,8 @@ class TrustList:
             ):
                 return Flaw.REVOKED
             current = any(not each.next_update_utc or each.next_update_utc >= now for each in valid)
-            # A file that cannot be read may be the very list that revokes it.
-            if any(each is None for each in lists) or (self._require_crl and not current):
+            # A file that cannot be read or verified may be the very list that revokes it.
+            if any(each is None for each in lists) or (named and not valid) or (self._require_crl and not current):
                 return Flaw.NO_LIST
         return None
 
@@ -133,7 +133,9 @@ class TrustList:
         for path in (path for folder in folders for path in folder or ()):
             try:
                 data = path.read_bytes()
-                lists.append(x509.load_pem_x509_crl(data) if pki.is_pem(data) else x509.load_der_x509_crl(data))
+                found = x509.load_pem_x509_crl(data) if pki.is_pem(data) else x509.load_der_x509_crl(data)
+                _ = found.issuer, found.next_update_utc  # They are parsed on first use, which should be here.
+                lists.append(found)
             except (OSError, *pki.UNREADABLE):
                 self._note_unreadable(path, "it is not a revocation list in DER or PEM")
                 lists.append(None)
@@ -187,7 +189,7 @@ def _chain(
 def _issued(chain: list[x509.Certificate], issuer: x509.Certificate) -> bool:
     try:
         chain[-1].verify_directly_issued_by(issuer)
-    except (InvalidSignature, TypeError, *pki.UNREADABLE):
+    except (InvalidSignature, *pki.UNREADABLE):
         return False
     depth = _constraints(issuer).path_length
     return is_authority(issuer) and (depth is None or depth >= len(chain) - 1)

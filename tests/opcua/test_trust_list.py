@@ -84,6 +84,8 @@ def test_a_trusted_client_cannot_vouch_for_another(shelves):
 def test_revocation_outweighs_trust(shelves, authority, revoked):
     shelves.put("trusted/certs", ROOT, BRANCH, CLIENT)
     shelves.put("trusted/crl", revocations(authority, revoked, key=rsa_key("client")))
+    assert shelves.flaw(CLIENT) is Flaw.NO_LIST
+    shelves.put("trusted/crl", revocations(authority))
     assert shelves.flaw(CLIENT) is None
     shelves.put("issuers/crl", revocations(authority, revoked, days=-1), form=Encoding.PEM)
     assert shelves.flaw(CLIENT) is Flaw.REVOKED
@@ -156,6 +158,16 @@ def test_a_damaged_chain_is_a_value_error_or_is_read_as_it_stands(at, patch):
     except ValueError:
         return
     assert b"".join(map(pki.der, found)) == data
+
+
+@pytest.mark.parametrize("damaged", [b"\x0c\x06br\xffnch", b"\x03\x06\x00ranch"], ids=["not text", "a bit string"])
+def test_a_damaged_name_makes_a_list_or_a_certificate_unreadable_and_nothing_worse(shelves, damaged):
+    with pytest.raises(ValueError, match="not a certificate"):
+        pki.certificates_in(CLIENT.der.replace(b"\x0c\x06branch", damaged))
+    shelves.put("trusted/certs", BRANCH)
+    sound = revocations(BRANCH, CLIENT).public_bytes(Encoding.DER)
+    (shelves.folder / "pki/trusted/crl/branch.crl").write_bytes(sound.replace(b"\x0c\x06branch", damaged))
+    assert shelves.flaw(CLIENT) is Flaw.NO_LIST
 
 
 def test_the_command_lists_accepts_and_removes(tmp_path):
