@@ -1,12 +1,14 @@
 """The server's own certificate: the site's, or one that is made at the first start."""
 
 import contextlib
+import errno
 import ipaddress
 import socket
 import struct
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import count
 from pathlib import Path
 from urllib.parse import quote
 
@@ -27,21 +29,54 @@ EVERY_INTERFACE = ("0.0.0.0", "::")
 _NOT_BEFORE_THIS_PROGRAM = datetime(2026, 1, 1, tzinfo=UTC)
 
 
-@dataclass(frozen=True)
+@dataclass
 class OwnCertificate:
     certificate: x509.Certificate
     issuers: list[x509.Certificate]
     key: rsa.RSAPrivateKey
     path: Path
+    key_path: Path
     self_made: bool
+    mishap: str = ""
+    """What was wrong with the one that it replaces."""
+    damaged: list[Path] = field(default_factory=list)
+    """The files of that one which are not yet set aside."""
+    unsaved: OSError | None = None
+    """Why it is only in memory."""
 
     @property
     def uri(self) -> str:
         """The application's URI. Clients refuse a server whose certificate names another."""
         return pki.uris(self.certificate)[0]
 
+    def save(self) -> OSError | None:
+        form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        try:
+            while self.damaged:
+                old = self.damaged[-1]
+                names = (old.with_name(f"{old.name}.damaged-{number}") for number in count(1))
+                with contextlib.suppress(FileNotFoundError):
+                    old.rename(next(name for name in names if not name.exists()))
+                self.damaged.pop()
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self.key_path.parent.mkdir(mode=0o700, exist_ok=True)
+            # The key goes first: a start that is cut short leaves no certificate without one.
+            pki.write_whole(self.key_path, self.key.private_bytes(*form), 0o600)
+            pki.write_whole(self.path, pki.der(self.certificate))
+        except OSError as error:
+            self.unsaved = error
+        else:
+            self.unsaved = None
+            logger.info("made the OPC UA certificate {}", self.path)
+        return self.unsaved
+
     def trouble(self, settings: OpcUaSettings, now: datetime) -> str:
         """What is wrong with it or soon will be, and what to do. Empty if all is well."""
+        if self.unsaved:
+            lost = (
+                f"the OPC UA certificate {self.path} cannot be saved: {self.unsaved.strerror}; a restart would lose it"
+            )
+            return f"{self.mishap}; {lost}" if self.mishap else lost
         end = self.certificate.not_valid_after_utc
         wanted = [name for name in (settings.host, *settings.host_names) if name not in EVERY_INTERFACE]
         missing = [name for name in wanted if str(_general_name(name).value) not in pki.hosts(self.certificate)]
@@ -50,7 +85,7 @@ class OwnCertificate:
         elif missing:
             what = f"does not name {', '.join(missing)}"
         else:
-            return ""
+            return self.mishap
         remedy = "delete it and restart to have a new one made" if self.self_made else "replace it and restart"
         return f"the OPC UA certificate {self.path} {what}: {remedy}; clients must then trust the new one"
 
@@ -59,26 +94,37 @@ def own_certificate(
     settings: OpcUaSettings, site_name: str, state_dir: Path, folder: Path, now: datetime
 ) -> OwnCertificate:
     if settings.certificate and settings.private_key:
-        return _load(folder / settings.certificate.expanduser(), folder / settings.private_key.expanduser(), False)
+        try:
+            return _load(folder / settings.certificate.expanduser(), folder / settings.private_key.expanduser(), False)
+        except _UnusableError as error:
+            raise MistakeError(f"{error}; check `certificate` and `private_key`") from None
     own = pki.pki_folder(state_dir) / "own"
     path, key_path = own / "certs" / "fieldbridge.der", own / "private" / "fieldbridge.pem"
+    mishap, damaged = "", []
     try:
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            key_path.parent.mkdir(mode=0o700, exist_ok=True)
-            key = rsa.generate_private_key(65537, 2048)
-            form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-            # The key goes first: a start that is cut short leaves no certificate without one.
-            pki.write_whole(key_path, key.private_bytes(*form), 0o600)
-            pki.write_whole(path, pki.der(_self_signed(key, site_name, _host_names(settings), now)))
-            logger.info("made the OPC UA certificate {}", path)
-    except OSError as error:
-        raise StartError(f"cannot write the OPC UA certificate in {own}: {error.strerror}; check `state_dir`") from None
-    return _load(path, key_path, True)
+        return _load(path, key_path, True)
+    except _UnusableError as error:
+        if error.number not in (None, errno.ENOENT, *pki.WORN):
+            raise StartError(f"{error}; check `state_dir`") from None
+        if (error.path, error.number) != (path, errno.ENOENT):
+            mishap = f"{error}; a new certificate was made, which clients must trust, and the old is set aside"
+            damaged = [path, key_path]
+    key = rsa.generate_private_key(65537, 2048)
+    certificate = _self_signed(key, site_name, _host_names(settings), now)
+    made = OwnCertificate(certificate, [], key, path, key_path, True, mishap, damaged)
+    if (failure := made.save()) and failure.errno not in pki.WORN:
+        raise StartError(f"cannot write the OPC UA certificate in {own}: {failure.strerror}; check `state_dir`")
+    return made
+
+
+class _UnusableError(Exception):
+    def __init__(self, path: Path, error: OSError | ValueError) -> None:
+        super().__init__(f"OPC UA cannot use {path}: {error.strerror if isinstance(error, OSError) else error}")
+        self.path = path
+        self.number = error.errno if isinstance(error, OSError) else None
 
 
 def _load(path: Path, key_path: Path, self_made: bool) -> OwnCertificate:
-    remedy = f"delete {path} to have a new one made" if self_made else "check `certificate` and `private_key`"
     reading = path
     try:
         certificate, *issuers = pki.certificates_in(path.read_bytes())
@@ -91,11 +137,10 @@ def _load(path: Path, key_path: Path, self_made: bool) -> OwnCertificate:
         if not isinstance(key, rsa.RSAPrivateKey) or key.public_key() != certificate.public_key():
             raise ValueError(f"it is not the key of {path}")
     except (OSError, ValueError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise MistakeError(f"OPC UA cannot use {reading}: {cause}; {remedy}") from None
+        raise _UnusableError(reading, error) from None
     if sys.platform != "win32" and key_path.stat().st_mode & 0o077:
         logger.warning("others can read the OPC UA private key: chmod 600 {}", key_path)
-    return OwnCertificate(certificate, issuers, key, path, self_made)
+    return OwnCertificate(certificate, issuers, key, path, key_path, self_made)
 
 
 def _key(data: bytes, trusted: bool) -> object:

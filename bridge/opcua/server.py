@@ -81,6 +81,8 @@ class OpcUaServer:
 
     async def review(self) -> None:
         """Look at every certificate again: a client that is no longer trusted loses its connection."""
+        if self._own.unsaved:
+            await asyncio.to_thread(self._own.save)
         self._check_certificate()
         secured = [channel for channel in self._channels if channel.certificates]
         if secured:
@@ -106,7 +108,9 @@ class OpcUaServer:
         try:
             self._trust.make_folders()
         except OSError as error:
-            raise StartError(f"cannot make {self._trust.folder}: {error.strerror}; check `state_dir`") from None
+            if error.errno not in pki.WORN:
+                raise StartError(f"cannot make {self._trust.folder}: {error.strerror}; check `state_dir`") from None
+            logger.warning("cannot make the folders in {}: {}", self._trust.folder, error.strerror)
         return own_certificate(self._settings, self._core.name, self._state_dir, self._folder, self._now())
 
     def _check_certificate(self) -> None:

@@ -1,6 +1,8 @@
+import errno
 import socket
 import sys
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 from asyncua import ua
@@ -35,6 +37,34 @@ async def test_the_first_start_makes_a_certificate_that_later_ones_keep(tmp_path
     again = own_certificate(moved, "renamed", tmp_path / "state", tmp_path, NOW)
     assert again.certificate == certificate
     assert "does not name 192.0.2.8: delete it and restart" in again.trouble(moved, NOW)
+
+
+async def test_on_a_full_disk_it_serves_from_memory_and_saves_the_certificate_later(tmp_path, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    plant = Plant(tmp_path, made=True)
+    monkeypatch.setattr(Path, "mkdir", full)
+    async with plant:
+        client = await plant.connect()
+        (trouble,) = plant.core.status.troubles.values()
+        assert "cannot be saved: No space left on device" in trouble
+        monkeypatch.undo()
+        await plant.server.review()
+        assert plant.core.status.troubles == {}
+        served = (await client.get_endpoints())[0].ServerCertificate
+    assert pki.der(own_certificate(OpcUaSettings(), "site", tmp_path / "state", tmp_path, NOW).certificate) == served
+
+
+@pytest.mark.parametrize("name", ["certs/fieldbridge.der", "private/fieldbridge.pem"])
+def test_a_damaged_file_of_its_own_making_is_set_aside_and_reported(tmp_path, name):
+    settings, state = OpcUaSettings(), Plant(tmp_path).site.state_dir
+    (state / "pki/own" / name).write_bytes(bytes(100))
+    made = own_certificate(settings, "site", state, tmp_path, NOW)
+    assert "a new certificate was made, which clients must trust" in made.trouble(settings, NOW)
+    assert (state / f"pki/own/{name}.damaged-1").read_bytes() == bytes(100)
+    again = own_certificate(settings, "site", state, tmp_path, NOW)
+    assert (again.certificate, again.trouble(settings, NOW)) == (made.certificate, "")
 
 
 def test_a_first_start_in_1970_makes_one_that_is_valid_once_the_clock_is_set(tmp_path):
