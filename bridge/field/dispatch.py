@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from bridge.field.connection import Connection
 from bridge.field.line import Line
 from bridge.field.link import Link, State
-from bridge.field.schedule import Schedule, Slot
+from bridge.field.schedule import Schedule
 from bridge.field.waiting import Queue
 from bridge.field.watch import Watch
 
@@ -60,7 +60,7 @@ class Dispatch:
                 self._debt = min(MOST_DEBT, self._debt + (loop.time() - now) * POLL_SHARE)
                 self._review = True
             elif await self._serve(now):
-                self._debt = max(0.0, self._debt - (loop.time() - now))
+                self._debt = self._debt and max(0.0, self._debt - (loop.time() - now))
             elif self._debt:
                 self._debt = 0.0
             else:
@@ -74,7 +74,9 @@ class Dispatch:
             slot = self._schedule.take_routine(now)
             self._side_jobs_turn = True
         if slot is not None:
-            await self._poll(slot)
+            link = self._by_lane[slot.lane]
+            await link.poll(slot)
+            self._review |= link.polls.changed
         elif side_job_since <= now:
             await (self.jobs.grant() if self.jobs.oldest == side_job_since else self._run_errand())
             self._side_job_done = asyncio.get_running_loop().time()
@@ -82,11 +84,6 @@ class Dispatch:
         else:
             return False
         return True
-
-    async def _poll(self, slot: Slot) -> None:
-        link = self._by_lane[slot.lane]
-        await link.poll(slot)
-        self._review |= link.polls.changed
 
     def _errand_due(self) -> float:
         return max(self._errand.errand_due, self._errands_from) if self._errand else math.inf

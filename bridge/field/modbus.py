@@ -22,6 +22,7 @@ _READS: dict[Table, type[ModbusPDU]] = {
     Table.INPUT: register_message.ReadInputRegistersRequest,
 }
 _BITS = [bytes(byte >> bit & 1 for bit in range(8)) for byte in range(256)]
+_TCP_HEADER = struct.Struct(">HHHB").pack
 _DECODER = DecodePDU(is_server=False)
 
 
@@ -180,6 +181,13 @@ class Tcp(_Modbus):
     _framer = FramerSocket(_DECODER)
 
     def find(self, heard: bytes, unit: int, request: Request, number: int) -> bytes | Miss:
+        pdu = heard[7:]
+        # Nearly always, the reply is all that has come.
+        if request.fits(pdu) and len(pdu) < 255 and heard[:7] == _TCP_HEADER(number, 0, len(pdu) + 1, unit):
+            return pdu
+        return self.search(heard, unit, request, number)
+
+    def search(self, heard: bytes, unit: int, request: Request, number: int) -> bytes | Miss:
         miss = Miss.NOT_YET
         for at in _places(heard, number.to_bytes(2) + b"\0\0\0"):
             if len(heard) < at + 8 or len(heard) < (end := at + 6 + heard[at + 5]):

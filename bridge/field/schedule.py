@@ -12,7 +12,7 @@ from bridge.field.station import Pace, Read
 SETTING_PERIOD = 60.0
 CAPACITY = 0.95
 """The share of the wire that is planned. The rest is for writes and jitter, and for early reads while it is free."""
-GATHERED = 0.1
+GATHERED = 0.25
 """The share of its period by which a read may come early, once, to join others."""
 RESERVED = {Pace.ALARM: 0.0, Pace.MEASUREMENT: 0.15, Pace.SETTING: 0.05}
 """What a class keeps, if it needs it, however much the classes above it ask for."""
@@ -66,9 +66,11 @@ def share_out(lanes: Sequence[Lane]) -> float:
     """
     demands = {pace: dict.fromkeys(lanes, 0.0) for pace in Pace}
     for lane in lanes:
-        lane.alarm_sweep = sum(slot.cost for slot in lane.slots if slot.read.pace == Pace.ALARM)
+        lane.alarm_sweep = 0.0
         for slot in lane.slots:
             demands[slot.read.pace][lane] += slot.cost / slot.asked
+            if slot.read.pace == Pace.ALARM:
+                lane.alarm_sweep += slot.cost
     totals = {pace: sum(demands[pace].values()) for pace in Pace}
     left, ceilings = CAPACITY, {}
     for pace in Pace:

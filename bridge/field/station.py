@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ class Table(StrEnum):
     COIL = "coil"
     DISCRETE = "discrete"
 
-    @property
+    @cached_property
     def holds_bits(self) -> bool:
         return self in (Table.COIL, Table.DISCRETE)
 

@@ -244,3 +244,18 @@ def test_whatever_is_heard_a_parser_gives_a_miss_or_a_reply_that_fits(protocol, 
         assert isinstance(found, Miss) or request.fits(found)
         if request.pdu[0] == 43 and isinstance(found, bytes):
             assert len(identification_objects(found)[0]) <= found[6]
+
+
+@given(st.data(), st.integers(1, 125), st.integers(1, 0xFFFF), st.integers(0, 255))
+def test_the_shortcut_finds_what_a_search_of_a_tcp_stream_does(data, count, number, unit):
+    tcp = FRAMINGS["modbus-tcp"]
+    request = tcp.read(holding(0, count))
+    registers = data.draw(st.binary(min_size=2 * count, max_size=2 * count))
+    for pdu in (bytes([3, 2 * count]) + registers, b"\x83\x02"):
+        frame = wrap("modbus-tcp", unit, pdu, number)
+        assert tcp.find(frame, unit, request, number) == pdu
+        spoiled = (
+            frame[:at] + bytes([frame[at] ^ data.draw(st.integers(1, 255))]) + frame[at + 1 :] for at in range(9)
+        )
+        for heard in (frame, frame[:-1], frame + data.draw(noise), data.draw(noise) + frame, *spoiled):
+            assert tcp.find(heard, unit, request, number) == tcp.search(heard, unit, request, number)
