@@ -15,7 +15,7 @@ import click
 import bridge
 from benchmarks.peers import trials
 from benchmarks.peers.servers import TrialError
-from benchmarks.peers.table import WORK, report, trials_of
+from benchmarks.peers.table import USUAL, WORK, report, trials_of
 from tests.interop.bacnet_lab import Namespace
 
 
@@ -26,14 +26,17 @@ from tests.interop.bacnet_lab import Namespace
 @click.option("--history/--no-history", default=True, help="Also measure fieldbridge with its history on.")
 @click.option("--in-namespace", is_flag=True, hidden=True)
 def main(only, rounds, seconds, history, in_namespace):
-    """Run each contender in turn on the same simulated devices, and print the ratios. 100k needs 10k beside it."""
+    """Run each contender in turn on the same simulated devices, and print the ratios.
+
+    100k brings 10k with it, and floats runs only when it is asked for.
+    """
     if not in_namespace:
         # Node-RED's OPC UA server listens on every interface that it can see.
         with Namespace() as namespace:
             command = [*namespace.prefix, sys.executable, "-m", __package__, *sys.argv[1:], "--in-namespace"]
             sys.exit(subprocess.run(command, check=False).returncode)
     click.echo(f"{_machine()}; load {os.getloadavg()[0]:.1f}; {rounds} rounds of {seconds} s")
-    chosen = [work for work in WORK if not only or work in only or (work == "10k" and "100k" in only)]
+    chosen = [work for work in WORK if work in (only or USUAL) or (work == "10k" and "100k" in only)]
     compileall.compile_dir(Path(bridge.__file__).parent, quiet=1)  # As pip does when it installs the wheel.
     results = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:

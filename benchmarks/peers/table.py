@@ -29,6 +29,8 @@ WORK = {
     "bacnet": Work("routed reads", trials.read_over_bacnet, SMALL, STOCK),
     "100k": Work("97,000 points", trials.subscribed, LARGEST),
 }
+USUAL = [name for name in WORK if name != "floats"]
+"""What runs unless something else is asked for."""
 GROWTH = LARGEST.points / LARGE.points
 
 

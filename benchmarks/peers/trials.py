@@ -64,7 +64,7 @@ def subscribed(bench, name, layout, *, idle=False, delay=False):
         _until(lambda: subscriber.latest() == first_values, f"{name} did not deliver the first values")
         subscriber.record()
 
-        warm, polls = ceil(WARM_UP / layout.poll), ceil(bench.seconds / layout.poll)
+        warm, polls = int(WARM_UP / layout.poll), ceil(bench.seconds / layout.poll)
         plant.change(warm + polls + 1)
         _until(lambda: min(plant.steps) >= warm, f"{name} does not poll")
         # From the middle of the quiet between two polls, so that neither end of the window cuts through one.
