@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import signal
 import statistics
 import time
 
@@ -42,7 +43,7 @@ async def endure(folder, record, seed, minutes):
                 port.spoiling = True
             began = time.process_time()
             samples = await _sample(site, minutes * 60)
-            own_load = (time.process_time() - began) / (minutes * 60)
+            own_load = (time.process_time() - began) / samples[-1][0]
             for port in site.ports:
                 port.spoiling = False
             site.ending.set()
@@ -78,7 +79,8 @@ async def _view_page(site):
 
 async def _sample(site, seconds):
     samples, start, told = [], time.monotonic(), 0
-    while (now := time.monotonic() - start) < seconds:
+    asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, site.ending.set)
+    while (now := time.monotonic() - start) < seconds and not site.ending.is_set():
         samples.append((now, await site.metrics()))
         # A value that was read while its period was long keeps that period's lifetime.
         stretches = [(moment, _stretch(metrics)) for moment, metrics in samples[-100:]]
@@ -120,6 +122,7 @@ async def _settle(site, clients):
 
 def _judge(site, samples, own_load):
     record = site.plant.record
+    click.echo(f"in {samples[-1][0] / 60:.1f} minutes:")
     for name, count in sorted(record.counts.items()):
         click.echo(f"{count:>12,}  {name}")
     for name in EXPECTED:

@@ -18,7 +18,8 @@ from tests.support.opcua import Watch, ask, browse, nid, open_channel, wish, wri
 WHO = "OPC UA"
 BATCH = 500
 """Operations in one request. More would keep the simulated devices, which share this process, from answering."""
-STALL_ENDS_WITHIN = 120
+STALL_ENDS_WITHIN = 900
+"""Seconds. A busy gateway serves a flood of long requests last, and the staller's Publish waits behind its own."""
 EXITS = ("closed their session", "dropped their socket", "fell silent")
 _BOTH = ua.TimestampsToReturn.Both
 
