@@ -1,5 +1,10 @@
 """Failures that a person can mend. The command line prints them without a traceback."""
 
+import errno
+
+WORN = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, getattr(errno, "EUCLEAN", errno.EIO))
+"""Faults of the disk, and not of the installation. They are no reason to stop watching for leaks."""
+
 
 class MistakeError(Exception):
     """A wrong call or a wrong file: status 2."""

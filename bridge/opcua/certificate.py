@@ -19,7 +19,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID
 from loguru import logger
 
-from bridge.core.errors import MistakeError, StartError
+from bridge.core.errors import WORN, MistakeError, StartError
 from bridge.opcua import pki
 from bridge.schema.opcua import OpcUaSettings
 
@@ -104,7 +104,7 @@ def own_certificate(
     try:
         return _load(path, key_path, True)
     except _UnusableError as error:
-        if error.number not in (None, errno.ENOENT, *pki.WORN):
+        if error.number not in (None, errno.ENOENT, *WORN):
             raise StartError(f"{error}; check `state_dir`") from None
         if (error.path, error.number) != (path, errno.ENOENT):
             mishap = f"{error}; a new certificate was made, which clients must trust, and the old is set aside"
@@ -112,7 +112,7 @@ def own_certificate(
     key = rsa.generate_private_key(65537, 2048)
     certificate = _self_signed(key, site_name, _host_names(settings), now)
     made = OwnCertificate(certificate, [], key, path, key_path, True, mishap, damaged)
-    if (failure := made.save()) and failure.errno not in pki.WORN:
+    if (failure := made.save()) and failure.errno not in WORN:
         raise StartError(f"cannot write the OPC UA certificate in {own}: {failure.strerror}; check `state_dir`")
     return made
 

@@ -1,6 +1,5 @@
 """Certificate files, in the folders that OPC UA applications usually have."""
 
-import errno
 import hashlib
 import os
 from pathlib import Path
@@ -20,8 +19,6 @@ UNREADABLE = (
     x509.DuplicateExtension,
     x509.UnsupportedGeneralNameType,
 )
-WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT, errno.EIO)
-"""Faults of the disk, and not of the installation. They are no reason to stop watching for leaks."""
 
 
 def pki_folder(state_dir: Path) -> Path:

@@ -11,7 +11,7 @@ from pathlib import Path
 from cryptography import x509
 from loguru import logger
 
-from bridge.core.errors import StartError
+from bridge.core.errors import WORN, StartError
 from bridge.core.live import Core
 from bridge.opcua import limits, pki
 from bridge.opcua.certificate import OwnCertificate, own_certificate
@@ -108,7 +108,7 @@ class OpcUaServer:
         try:
             self._trust.make_folders()
         except OSError as error:
-            if error.errno not in pki.WORN:
+            if error.errno not in WORN:
                 raise StartError(f"cannot make {self._trust.folder}: {error.strerror}; check `state_dir`") from None
             logger.warning("cannot make the folders in {}: {}", self._trust.folder, error.strerror)
         return own_certificate(self._settings, self._core.name, self._state_dir, self._folder, self._now())

@@ -1,19 +1,15 @@
 """The state folder, which belongs to one gateway at a time."""
 
 import asyncio
-import errno
 from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from loguru import logger
 
-from bridge.core.errors import StartError
+from bridge.core.errors import WORN, StartError
 from bridge.core.keeping import Document, MemoryDocument
 from bridge.state.document import RETRY_AFTER, JsonDocument, read_document
-
-# A card that has filled up, or turned read-only with age, is no reason to stop watching for leaks.
-_WORN = (errno.ENOSPC, errno.EROFS, errno.EDQUOT, errno.EIO)
 
 
 class StateFolder:
@@ -29,7 +25,7 @@ class StateFolder:
             raise StartError(f"another gateway is using {path}; stop it, or give this one its own state_dir") from None
         except OSError as error:
             trouble = f"the state folder {path} cannot be used: {error.strerror}"
-            if error.errno not in _WORN:
+            if error.errno not in WORN:
                 raise StartError(f"{trouble}; set state_dir to a folder that this user may write") from None
             self.troubles["state"] = trouble
             logger.error("{}", trouble)
