@@ -12,7 +12,7 @@ from bridge.core.status import BusStatus, LinkStatus
 from bridge.field.dispatch import Dispatch
 from bridge.field.failures import BusError, InDoubt, PortGone, QueueFull, Refused, TooLate
 from bridge.field.line import Line
-from bridge.field.link import FAILURES_TO_OFFLINE, IN_DOUBT_WAIT, Link, State
+from bridge.field.link import FAILURES_TO_OFFLINE, Link, State
 from bridge.field.port import Opener, open_port
 from bridge.field.request import Request
 from bridge.field.schedule import Schedule
@@ -169,8 +169,8 @@ class Bus:
             try:
                 async with self.turn(link.station, math.inf, background=True) as turn:
                     await link.station.greet(turn)
-            except InDoubt:
-                await asyncio.sleep(IN_DOUBT_WAIT)
+            except InDoubt as doubt:
+                await asyncio.sleep(doubt.until - loop.time())
                 continue
             except BusError as failure:
                 if isinstance(failure, Refused) and failure.lasting:

@@ -5,6 +5,7 @@ register 10. So every request whose reply may still come is remembered. A device
 can belong to nothing but the latest request proves that none of the others is still under way.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -53,8 +54,8 @@ class Doubt:
     def ignored(self, test: Request) -> None:
         """The miss was of a read that the device has never replied to. That may just be its way of refusing."""
         self._ignored[test.heads] += 1
-        self._misses_in_a_row -= 1
-        del self._late[test]
+        if self._late.pop(test, None) is not None:
+            self._misses_in_a_row = max(0, self._misses_in_a_row - 1)
 
     def owe(self, request: Request) -> _Debt:
         if len(self._owed) >= MOST_REMEMBERED:
@@ -67,16 +68,14 @@ class Doubt:
         for debt in self._owed.values():
             debt.outdated = True
 
-    def time_settles(self, request: Request, now: float) -> bool:
-        """Whether every missed reply that would look like this request's is too long overdue to come."""
-        return not any(owed.heads == request.heads for owed in self._not_yet_overdue(now))
+    def settled_at(self, request: Request) -> float:
+        """When every missed reply that would look like this request's is too long overdue to come."""
+        alike = (until for late, until in self._late.items() if late.heads == request.heads and late in self._owed)
+        return max(alike, default=-math.inf)
 
     def forget(self, now: float) -> None:
-        self._owed = self._not_yet_overdue(now)
+        self._owed = {owed: debt for owed, debt in self._owed.items() if self._late.get(owed, now) > now}
         self._last, self._misses_in_a_row = (None, b""), 0
-
-    def _not_yet_overdue(self, now: float) -> dict[Request, _Debt]:
-        return {owed: debt for owed, debt in self._owed.items() if self._late.get(owed, now) > now}
 
     def clouds(self, request: Request) -> bool:
         """Whether a reply to this request could be in doubt. A write asks first, since it cannot be repeated."""

@@ -37,6 +37,11 @@ class Corrupt(BusError):
 class InDoubt(Corrupt):
     """The device is there, but a late answer to another request may still come. Time will settle it."""
 
+    def __init__(self, until: float) -> None:
+        super().__init__("a late answer may still come")
+        self.until = until
+        """By the loop's clock. Asking sooner is of no use, and each reply that is lost meanwhile prolongs the doubt."""
+
 
 class Refused(BusError):
     """The device answered with a Modbus exception."""

@@ -169,14 +169,15 @@ class Line:
             if doubt.in_step:
                 return None
         # The device answers nothing else, so only time can clear the doubt.
-        if not doubt.time_settles(request, loop.time()):
-            raise InDoubt("a late answer may still come")
+        if loop.time() < (until := doubt.settled_at(request)):
+            raise InDoubt(until)
         # A slow device may be one reply behind, and then that reply has to come within the guard.
         guard = min(max(GUARD, 3 * self._answer_times[unit]), 2 * patience.timeout)
         await self.wire.keep_silent(guard, patience)
         doubt.forget(loop.time())
-        if self.wire.echoes is None and (test := next(doubt.tests(), None)) and not self.wire.mimics_reply(unit, test):
-            await self._ask(unit, test, patience, fresh=True)
+        known = next(doubt.tests(), None) if self.wire.echoes is None else None
+        if known and not self.wire.mimics_reply(unit, known):
+            await self._ask(unit, known, patience, fresh=True)
         return ignored
 
 

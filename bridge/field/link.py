@@ -27,7 +27,6 @@ SHUNS_TO_SPLIT, SHUNS_TO_REFUSE = 2, 6
 PROBE_PERIOD = 10.0
 SHORT_TIMEOUT = 0.2
 FULL_PROBE_EVERY = 6
-IN_DOUBT_WAIT = 0.25
 YIELD_AFTER = 1.0
 RETRY_REFUSED = (10.0, 300.0)
 """The first and the longest wait before one refused want is asked for again."""
@@ -158,7 +157,7 @@ class Link:
     def _missed(self, slot: Slot, failure: BusError, started: float, now: float) -> None:
         if isinstance(failure, InDoubt):
             if self.polls.is_planned(slot):
-                self._schedule.put(slot, now + IN_DOUBT_WAIT)
+                self._schedule.put(slot, failure.until)
             return
         slot.misses += 1
         if self._shared:  # The others get as much time as this failure took from them.

@@ -7,7 +7,7 @@ from contextlib import AbstractAsyncContextManager
 from functools import partial
 
 from bridge.field.failures import BusError, InDoubt, NoAnswer
-from bridge.field.link import FAILURES_TO_OFFLINE, IN_DOUBT_WAIT, Link, State
+from bridge.field.link import FAILURES_TO_OFFLINE, Link, State
 from bridge.field.schedule import Slot
 from bridge.field.station import Source
 
@@ -50,5 +50,5 @@ async def _settled(work: Callable[[], Awaitable[None]], line: Hold) -> None:
         try:
             async with line():
                 return await work()
-        except InDoubt:
-            await asyncio.sleep(IN_DOUBT_WAIT)
+        except InDoubt as doubt:
+            await asyncio.sleep(doubt.until - asyncio.get_running_loop().time())

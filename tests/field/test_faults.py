@@ -155,6 +155,18 @@ async def test_cut_modbus_tcp_reply_is_not_filled_up_by_an_earlier_one(missing, 
 
 
 @virtual
+async def test_extra_read_that_a_gateway_gives_up_and_then_answers_is_only_a_failed_exchange():
+    device = Device(5)
+    device.faults += [lost, sound, Exceptional(11, then_answers=0.001)]
+    async with Line(line(), opener=Cable(device)) as bare:
+        for address, failure in ((0, NoAnswer), (10, Corrupt)):
+            with pytest.raises(failure):
+                await bare.turn(5).read(holding(address, 2))
+        await sleep(3)
+        assert await bare.turn(5).read(holding(10, 2)) == bytes.fromhex("500a 500b")
+
+
+@virtual
 async def test_damaged_reply_does_not_cost_a_whole_timeout():
     device = Device(5)
     device.faults.append(flipped(4))

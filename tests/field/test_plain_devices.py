@@ -68,7 +68,10 @@ async def test_one_lost_reply_does_not_put_a_plain_device_with_changing_values_o
             device.faults.append(lost)
             await sleep(6)
             assert all(station.shown[at] - at * 1000 > now() * 10 - 5 for at in (0, 10))
-    assert (station.losses, station.link) == (0, (True, 4, 0))
+        assert (station.losses, station.link) == (0, (True, 4, 0))
+        device.faults += ([sound] * 10 + [lost]) * 8
+        await sleep(60)
+    assert (station.losses, len(device.faults)) == (0, 0)
 
 
 @SHUNS
