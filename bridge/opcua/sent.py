@@ -6,18 +6,18 @@ from bridge.opcua import encoding, limits
 from bridge.opcua.values import Fault, Status
 
 KEPT = 2 * limits.PUBLISH_REQUESTS
-NODE_OPCUA = "NodeOPCUA-Client"
-"""The product URI of every client that is built on node-opcua."""
+NODE_OPCUA, ASYNCUA = "NodeOPCUA-Client", "urn:freeopcua.github.io:client"
+"""The product URIs of the clients that are built on these libraries."""
 CATCH_UP_WITHIN = 3.0
 
 
 class Sent:
-    """After a broken connection node-opcua asks for the message after the last number that it saw. It would lose one,
-    a leak perhaps, in two ways, and both are made up for here:
+    """After a broken connection node-opcua and asyncua ask for the message after the last number that they saw.
+    They would lose one, a leak perhaps, in two ways, and both are made up for here:
 
-    - It counts the number in a keep-alive, which is that of the message still to come, so it asks for one too far.
-      If it has seen no number yet, it asks for 0.
-    - It sends Publish requests first, and a new message would take it past those that it missed.
+    - They count the number in a keep-alive, which is that of the message still to come, so they ask for one too far.
+      If node-opcua has seen no number yet, it asks for 0.
+    - They send Publish requests first, and a new message would take them past those that they missed.
     """
 
     def __init__(self) -> None:
@@ -57,8 +57,10 @@ class Sent:
 
     def reconnected(self, product: str) -> None:
         self._meant, self._held_until = {}, 0.0
-        if product == NODE_OPCUA and self._messages:
-            self._meant = {number + 1: number for number in self._messages if number in self._announced}
+        if product in (NODE_OPCUA, ASYNCUA) and self._messages:
+            # asyncua has one Publish under way at a time, so it can have missed only the last.
+            missed = self._messages if product == NODE_OPCUA else [self.next - 1]
+            self._meant = {number + 1: number for number in missed if number in self._announced}
             self._meant[0] = next(iter(self._messages))
             self._held_until = get_running_loop().time() + CATCH_UP_WITHIN
 

@@ -190,6 +190,7 @@ class Plant:
     async def client(self, user=None, who=None, policy=SecurityPolicyBasic256Sha256, mode="SignAndEncrypt"):
         """Not yet connected. With `who`, it is secured by that identity."""
         client = Client(self.url, timeout=30, watchdog_intervall=3600)
+        client.product_uri = "urn:test:client"  # It is driven by hand, so nothing is to be made up for.
         self.cleanup.callback(client.disconnect_socket)
         if user:
             client.set_user(user[0])
