@@ -122,10 +122,13 @@ class Sessions:
             session.outbox.abandoned_at = ATTENDED
         if user != session.user:
             logger.info("OPC UA client {!r} at {} is {!r}", session.client_name, channel.peer, user.name)
+        other_rights = user.may_write != session.may_write
         session.channel, session.user, session.nonce = channel, user, secrets.token_bytes(NONCE_BYTES)
         session.last_heard = asyncio.get_running_loop().time()
         for subscription in session.outbox.subscriptions.values():
             subscription.owner = session.owner
+            if other_rights:
+                subscription.holder.rights_changed(subscription, user.may_write)
             if moving:
                 subscription.resume(session.product)
         channel.logged_in()

@@ -29,6 +29,8 @@ class Holder(Protocol):
 
     def ended(self, subscription: "Subscription") -> None: ...
 
+    def rights_changed(self, subscription: "Subscription", may_write: bool) -> None: ...
+
 
 class Subscription:
     def __init__(self, number: int, outbox: Outbox, owner: object, holder: Holder) -> None:

@@ -3,15 +3,19 @@
 import secrets
 
 from asyncua import ua
+from asyncua.ua.attribute_ids import AttributeIds
 
 from bridge.opcua import encoding, limits
 from bridge.opcua.feed import Feed
+from bridge.opcua.items import AttributeItem
 from bridge.opcua.outbox import ATTENDED
 from bridge.opcua.pacing import paced
 from bridge.opcua.request import Request, some
 from bridge.opcua.session import Session
 from bridge.opcua.subscription import REPORTING, Subscription
 from bridge.opcua.values import Fault, Status
+
+_BY_USER = (AttributeIds.UserAccessLevel, AttributeIds.UserExecutable)
 
 
 class Subscriptions:
@@ -25,6 +29,13 @@ class Subscriptions:
         self._share_out()
         self._feed.remove_all(list(subscription.items.values()))
         subscription.items.clear()
+
+    def rights_changed(self, subscription: Subscription, may_write: bool) -> None:
+        """A monitored UserAccessLevel or UserExecutable follows the session's new user."""
+        for item in subscription.items.values():
+            if isinstance(item, AttributeItem) and item.attribute.id in _BY_USER:
+                item.attribute.may_write = may_write
+                self._feed.resample(item)
 
     def close(self) -> None:
         for subscription in list(self._all.values()):

@@ -166,6 +166,14 @@ async def test_a_transferred_subscription_goes_on_for_the_same_user_only(tmp_pat
         assert await old.values() == [2]
 
 
+async def test_a_monitored_right_follows_a_change_of_user(tmp_path):
+    async with Plant(tmp_path, f"security: none, {USERS}") as plant:
+        watch = await Watch.on(await plant.connect(OPERATOR))
+        await watch.monitor("unit.Reset", attribute="UserExecutable")
+        await watch.client.activate_session(*VIEWER)
+        assert await watch.values() == [True, False]
+
+
 async def test_the_server_lists_a_subscriptions_items_and_resends_their_values(plant, client):
     plant.put("unit.Count", 3)
     watch = await Watch.on(client)
