@@ -68,6 +68,12 @@ class Backlog:
     def gap_ahead(self, time: float) -> None:
         self._gaps_ahead.add(time)
 
+    def stood_still(self, seconds: float) -> None:
+        """Nothing was read for that long."""
+        self._follow_clock()
+        now = self._core.clock.now()
+        self._restate(now, now - seconds)
+
     def take(self) -> Batch:
         self._follow_clock()
         clock = self._core.clock
@@ -102,6 +108,10 @@ class Backlog:
         now, left_off = self._steps.look()
         if left_off is None and not (self._gaps_ahead and min(self._gaps_ahead) < now):
             return False
+        self._restate(now, left_off)
+        return True
+
+    def _restate(self, now: float, left_off: float | None) -> None:
         self._restated = now
         present = self._present(self._core.points)
         if left_off is not None:
@@ -109,7 +119,6 @@ class Backlog:
             self._gaps_ahead.add(left_off)
         self._gaps_ahead = {time for time in self._gaps_ahead if time >= now}
         self._add([(point, reading._replace(time=now)) for point, reading in present])
-        return True
 
     def _present(self, points: Iterable[Point]) -> list[tuple[Point, Reading]]:
         """A reading whose time is from before a step of the clock is given the present one."""

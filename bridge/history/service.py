@@ -38,6 +38,8 @@ class Timing(NamedTuple):
     """How long the disk may take before it counts as hung."""
     retry: float = 60.0
     """After upkeep, or the reading of a device's memory, has failed."""
+    frozen: float = 10.0
+    """A process that was held up for this long, as in a paused virtual machine, was as good as down."""
 
 
 class HistoryService:
@@ -80,6 +82,7 @@ class HistoryService:
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
             group.create_task(self._recaller.run())
+            group.create_task(self._notice_freezes())
             await self._record()
 
     async def stop(self) -> None:
@@ -154,6 +157,14 @@ class HistoryService:
                     break
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._hurry.wait(), due - loop.time())
+
+    async def _notice_freezes(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            before = loop.time()
+            await asyncio.sleep(self._timing.frozen / 5)
+            if (seconds := loop.time() - before) > self._timing.frozen:
+                self._backlog.stood_still(seconds)
 
     def _upkeep_is_due(self) -> bool:
         return WRITING not in self._core.status.troubles and asyncio.get_running_loop().time() >= self._upkeep_due

@@ -1,5 +1,7 @@
 """What a reader who goes by time is told, after the clock was set."""
 
+import asyncio
+import time
 from math import inf
 
 import pytest
@@ -12,7 +14,7 @@ HOUR = 3600
 
 
 async def held(rig, *times):
-    found = [await rig.history.values(rig.point("a.Tripped"), -inf, time, limit=1, reverse=True) for time in times]
+    found = [await rig.history.values(rig.point("a.Tripped"), -inf, at, limit=1, reverse=True) for at in times]
     return ["gap" if sample.gap else sample.value for (sample,) in found]
 
 
@@ -55,6 +57,18 @@ async def test_value_from_before_the_clock_was_set_back_does_not_hold_afterwards
     rig.now += DAY
     async with rig.running():
         assert await held(rig, NOON + HOUR + 3, NOON + 12 * HOUR) == [afterwards, "gap"]
+
+
+async def test_time_for_which_the_process_was_frozen_is_a_gap(rig):
+    rig.frozen = 0.05
+    async with rig.running() as history, asyncio.timeout(60):
+        rig.put("a.Tripped", False)
+        await history.flush()
+        rig.wait(HOUR)
+        time.sleep(0.1)  # The freeze itself: the loop must stand still.
+        while await held(rig, rig.now - 0.01) != ["gap"]:
+            await history.flush()
+        assert await held(rig, rig.now) == [False]
 
 
 def test_thread_that_is_held_up_between_two_clocks_sees_no_step():
