@@ -28,7 +28,8 @@ class _Debt:
 
 class Doubt:
     def __init__(self) -> None:
-        self.ever_heard = False
+        self._answering = False
+        """A reply has come since the last miss."""
         self._owed: dict[Request, _Debt] = {}
         """Requests whose reply may still come."""
         self._late: dict[Request, float] = {}
@@ -45,8 +46,14 @@ class Doubt:
     def in_step(self) -> bool:
         return not self._owed
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the device is answering, but only ever in one shape. Any other's silence may be a backlog."""
+        return self._answering and len(self._answerable.keys() | self._refusable.keys()) <= 1
+
     def missed(self, request: Request, now: float, timeout: float) -> None:
         self._misses_in_a_row += 1
+        self._answering = False
         self._late = {late: until for late, until in self._late.items() if until > now}
         self._late[request] = max(self._late.get(request, now), now + TIMEOUTS_TO_FORGET * timeout)
         self.owe(request).misses += 1
@@ -54,6 +61,7 @@ class Doubt:
     def ignored(self, test: Request) -> None:
         """The miss was of a read that the device has never replied to. That may just be its way of refusing."""
         self._ignored[test.heads] += 1
+        self._answering = True
         if self._late.pop(test, None) is not None:
             self._misses_in_a_row = max(0, self._misses_in_a_row - 1)
 
@@ -69,9 +77,9 @@ class Doubt:
             debt.outdated = True
 
     def settled_at(self, request: Request) -> float:
-        """When every missed reply that would look like this request's is too long overdue to come."""
-        alike = (until for late, until in self._late.items() if late.heads == request.heads and late in self._owed)
-        return max(alike, default=-math.inf)
+        """When the missed replies are too long overdue to come. Of a plain device, only those that look alike count."""
+        lates = (late for late in self._late if late.heads == request.heads or not self.is_plain)
+        return max((self._late[late] for late in lates if late in self._owed), default=-math.inf)
 
     def forget(self, now: float) -> None:
         self._owed = {owed: debt for owed, debt in self._owed.items() if self._late.get(owed, now) > now}
@@ -97,7 +105,7 @@ class Doubt:
 
     def accepts(self, request: Request, reply: bytes, fresh: bool) -> bool:
         """Whether the reply may stand as the answer to the request."""
-        self.ever_heard = True
+        self._answering = True
         last_request, last_reply = self._last
         rivals = [(owed, debt.outdated) for owed, debt in self._owed.items() if owed.fits(reply)]
         if not rivals and reply != last_reply:

@@ -158,10 +158,11 @@ class Line:
         for test in doubt.tests(self.framing.stand_ins(request)):
             if self.wire.echoes is None and self.wire.mimics_reply(unit, test):
                 continue
+            may_ignore = doubt.is_plain and not doubt.proves(test)
             try:
                 _check_path((await self._ask(unit, test, patience, fresh=True))[0])
             except NoAnswer:
-                if doubt.proves(test) or not (doubt.ever_heard or request.changes):
+                if not may_ignore:
                     raise
                 doubt.ignored(test)
                 ignored = test

@@ -14,6 +14,11 @@ def test_random_faults_give_no_wrong_value_no_second_write_and_always_a_recovery
     assert min(tally[fault] for fault in ("late", "doubled", "corrupt", "no target", "writes confirmed")) > 20
 
 
+@pytest.mark.parametrize("seed", [196, 286, 513, 964])
+def test_device_that_sits_on_its_replies_is_not_taken_for_one_that_ignores_extra_reads(seed):
+    assert storm(1, seed)["writes confirmed"] > 0
+
+
 def sending_again(transact):
     async def stubborn(wire, unit, request, patience):
         try:
