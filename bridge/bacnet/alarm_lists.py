@@ -38,12 +38,13 @@ class AlarmLists:
         stamps = [times.packed(times.local(time, it.device.common.zone)) for time in moments if time is not None]
         if not any(_same(asked.stamp, stamp) for stamp in stamps):
             raise Failure(Code.INVALID_TIME_STAMP)
+        alarms = it.device.common.core.alarms
         if which != TO_OFFNORMAL or state.acknowledged:
+            await alarms.on_disk()  # Another operator's acknowledgement may still be on its way there.
             return
         if self._events.is_test(it):
             self._events.acknowledge_test(it, caller)
             return
-        alarms = it.device.common.core.alarms
         alarm = alarms.of(it.point)
         assert alarm is not None
         try:

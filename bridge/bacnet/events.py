@@ -153,7 +153,7 @@ class Events:
             record = asdict(told)
             if self._kept.data.get(it.point.id) != record:
                 self._kept.data[it.point.id] = record
-                self._kept.changed()
+                self._kept.changed(alarm_of(it).keep_within)
         else:
             self.open.discard(it)
             if self._kept.data.pop(it.point.id, None):

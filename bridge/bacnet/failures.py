@@ -69,7 +69,6 @@ class Failure(Exception):
 
 
 class RejectReason(IntEnum):
-    INCONSISTENT_PARAMETERS = 2
     INVALID_TAG = 4
     MISSING_REQUIRED_PARAMETER = 5
     PARAMETER_OUT_OF_RANGE = 6

@@ -37,7 +37,7 @@ def node_id(key: Id) -> ua.NodeId:
 
 
 NULL: Id = (UA, 0)
-ORGANIZES, HAS_COMPONENT, HAS_PROPERTY = standard("Organizes"), standard("HasComponent"), standard("HasProperty")
+HAS_COMPONENT, HAS_PROPERTY = standard("HasComponent"), standard("HasProperty")
 HAS_SUBTYPE, HAS_ENCODING = standard("HasSubtype"), standard("HasEncoding")
 HAS_TYPE_DEFINITION, HAS_MODELLING_RULE = standard("HasTypeDefinition"), standard("HasModellingRule")
 HAS_NOTIFIER, HAS_EVENT_SOURCE = standard("HasNotifier"), standard("HasEventSource")

@@ -310,3 +310,27 @@ async def test_bac_pys_own_forms_of_an_address_and_of_a_time_stamp_are_understoo
         stamp = f"2e {bytes((*moment.date, *moment.time)).hex()} 2f"
         await bench.ws.ask_raw(UNIT, 0, bytes.fromhex(f"0901 1c00c00004 2902 3e {stamp} 3f 4a0041 5e {stamp} 5f"))
         assert bench.alarm("Leak").state.acknowledged
+
+
+@virtual
+async def test_a_chattering_alarm_is_announced_every_time_and_spares_the_disk():
+    keeper, waits = MemoryKeeper(), []
+    keeper.open("bacnet-events", 1).changed = lambda within=0.0: waits.append(within)
+    async with running(bacnet=TOLD, keeper=keeper) as bench:
+        for wet in [True, False] * 20:
+            await bench.put("Leak", wet)
+        assert len(bench.ws.events()) == 40 and waits[0] == 0 and all(waits[-20:])
+
+
+@virtual
+async def test_a_second_acknowledgement_is_not_answered_before_the_first_is_on_disk():
+    keeper, written = MemoryKeeper(), asyncio.Event()
+    keeper.open("alarms", 1).flush = written.wait
+    async with running(bacnet=TOLD, keeper=keeper) as bench:
+        await bench.put("Leak", True)
+        (raised,) = bench.ws.events()
+        both = [asyncio.create_task(bench.ws.ask(UNIT, ack(raised))) for _ in range(2)]
+        done, _ = await asyncio.wait(both, timeout=1)
+        assert not done
+        written.set()
+        await asyncio.gather(*both)

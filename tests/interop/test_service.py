@@ -57,7 +57,10 @@ def test_an_interface_that_comes_up_late_is_waited_for(tmp_path, namespace, addr
 def test_sigterm_ends_the_wait_and_a_wait_that_runs_out_names_the_address(tmp_path, namespace):
     inside = ["ip", "netns", "exec", namespace]
     waiting = Running("run", write_site(tmp_path, LATE.format(seconds=600, address="192.0.2.10/24")), prefix=inside)
-    waiting.wait_for("waiting", in_log=True)
-    assert (waiting.stop(), waiting.output) == (0, [])
+    try:
+        waiting.wait_for("waiting", in_log=True)
+    finally:
+        status = waiting.stop()
+    assert (status, waiting.output) == (0, [])
     brief = Running("run", write_site(tmp_path, LATE.format(seconds=0.1, address="192.0.2.10/24")), prefix=inside)
     assert brief.wait() == 1 and "192.0.2.10 is not an address of this host" in "".join(brief.log)

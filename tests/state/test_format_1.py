@@ -10,6 +10,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from bridge.commission.record import read_record
 from bridge.core.history import Sample
@@ -97,7 +99,17 @@ def test_totals_open_whole():
     assert total.pulses(4711, 12) == 2**24 + 12
 
 
+def sample_key():
+    """The sample certificate's, made from primes that anyone can guess so that the repository holds no private key."""
+    p, q, e = (3 << 1022) + 1037, (7 << 1021) + 309, 65537
+    d = rsa.rsa_recover_private_exponent(e, p, q)
+    key = rsa.RSAPrivateNumbers(p, q, d, d % (p - 1), d % (q - 1), pow(q, -1, p), rsa.RSAPublicNumbers(e, p * q))
+    return key.private_key().private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+
+
 def test_the_certificate_and_the_trust_list_open_whole(copy):
+    (copy / "pki/own/private").mkdir(exist_ok=True)
+    (copy / "pki/own/private/fieldbridge.pem").write_bytes(sample_key())
     own = own_certificate(OpcUaSettings(), "sample", copy, copy, datetime(2027, 1, 1, tzinfo=UTC))
     assert pki.der(own.certificate) == (SAMPLE / "pki/own/certs/fieldbridge.der").read_bytes()
     assert own.uri == "urn:gateway.example:fieldbridge:sample"
