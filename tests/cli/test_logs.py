@@ -12,17 +12,13 @@ NOW = datetime(2026, 3, 1, tzinfo=UTC)
 
 @pytest.fixture
 def logged(capsys):
-    handlers = logging.root.handlers[:]
-
     def run(style, work):
         finish = start_logging("info", style)
         work()
         finish()
         return capsys.readouterr().err.splitlines()
 
-    yield run
-    logging.root.handlers[:] = handlers
-    logging.captureWarnings(False)
+    return run
 
 
 def test_a_repeated_message_is_counted_not_repeated(logged):
