@@ -18,6 +18,8 @@ BRISK_INTERVAL = 0.1
 """While delays are measured. A delay shorter than the interval can hide in it."""
 WARM_UP = 5
 """Seconds of changes before the clock starts, in which Node compiles its hot code."""
+SAVED_WITHIN = 5
+"""Seconds in which the history saves the last changes. That work is no part of being at rest."""
 
 
 class Client:
@@ -77,8 +79,9 @@ def subscribed(bench, name, layout, *, idle=False, delay=False):
         _check_delivery(name, plant, subscriber)
 
         if idle:
+            time.sleep(SAVED_WITHIN)
             cpu, reads = server.cpu(), plant.reads
-            time.sleep(ceil(polls / 2) * layout.poll)
+            time.sleep(polls * layout.poll)
             figures["idle"] = 100 * (server.cpu() - cpu) / (plant.reads - reads) * layout.devices / layout.poll
         if delay:
             figures |= _delays(bench, name, plant)
