@@ -19,19 +19,20 @@ class Work(NamedTuple):
     """What the trial measures besides, of fieldbridge alone."""
 
 
-# With the three Link points of each, 970 devices are the most that fit the limit of 100,000 points.
-SMALL, LARGE, LARGEST = Layout(10), Layout(100), Layout(970, poll=3.0)
+SMALL, LARGE, LARGEST = Layout(10), Layout(100), Layout(1000, poll=3.0)
 WORK = {
     "1k": Work("1,000 changes/s", trials.subscribed, SMALL, NODE_RED),
     "10k": Work("10,000 changes/s", trials.subscribed, LARGE, SCRIPT, {"idle": True, "delay": True}),
     "floats": Work("10,000 changes/s of float32", trials.subscribed, LARGE._replace(floats=True), SCRIPT),
     "start": Work("10,000 points", trials.started, LARGE, SCRIPT),
     "bacnet": Work("routed reads", trials.read_over_bacnet, SMALL, STOCK),
-    "100k": Work("97,000 points", trials.subscribed, LARGEST),
+    "100k": Work("100,000 points", trials.subscribed, LARGEST),
 }
 USUAL = [name for name in WORK if name != "floats"]
 """What runs unless something else is asked for."""
 GROWTH = LARGEST.points / LARGE.points
+LEVEL = 1.5
+"""For a cost of each change, which must not grow with the site at all: 1, and room for the spread between runs."""
 
 
 class Row(NamedTuple):
@@ -57,9 +58,9 @@ ROWS = [
     Row("reply to notification sent, p99: ms past the interval", "10k", "sent", most=100),
     Row("reply to notification decoded, p99: ms past the interval", "10k", "arrived"),
     Row("one poll to the next meanwhile, p99: ms past the period", "10k", "polled"),
-    Row("97,000 points beside 10,000: s to ready", "100k", "start", ("10k", None, "start"), most=GROWTH),
-    Row("97,000 points beside 10,000: MB", "100k", "memory", ("10k", None, "memory"), most=GROWTH),
-    Row("97,000 points beside 10,000: µs a change", "100k", "change", ("10k", None, "change"), most=GROWTH),
+    Row("100,000 points beside 10,000: s to ready", "100k", "start", ("10k", None, "start"), most=GROWTH),
+    Row("100,000 points beside 10,000: MB", "100k", "memory", ("10k", None, "memory"), most=GROWTH),
+    Row("100,000 points beside 10,000: µs a change", "100k", "change", ("10k", None, "change"), most=LEVEL),
 ]
 
 
