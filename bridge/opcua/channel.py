@@ -28,6 +28,8 @@ _FINAL: Any = ua.ChunkType.Single
 CHUNK_BYTES = 65535
 SMALLEST_CHUNK = 8192
 OPEN_WITHIN = 10.0
+_HANDOVER = 1.0
+"""Seconds that a new token may take to reach the client, or a tenth of its lifetime if that is less."""
 _CHUNK_OVERHEAD = 128
 _LONGEST_OPEN = 2048
 """Encrypted bytes of an OpenSecureChannel request. Each 256 cost an RSA operation before the sender is known."""
@@ -58,6 +60,7 @@ class Channel:
         self._reader, self._writer = reader, writer
         self._endpoints, self._admit = endpoints, admit
         self._bulk = asyncio.Lock()
+        self._newest_token_ends = self._old_token_ends = self.opened
         self._limits = TransportLimits(CHUNK_BYTES, CHUNK_BYTES, 0, limits.MESSAGE_BYTES_BEFORE_LOGIN)
         self._secure = SecureConnection(SecurityPolicyNone(), self._limits)  # type: ignore[no-untyped-call]
         self._secure.set_policy_factories(endpoints.factories())
@@ -135,8 +138,13 @@ class Channel:
                 return message
 
     def send(self, request_id: int, body: bytes, kind: Any = Kind.SecureMessage) -> None:
-        if not self.closed:
-            self._writer.write(self._secure.message_to_binary(body, kind, request_id))
+        if self.closed:
+            return
+        # asyncua keeps the old token until the client uses the new one. A client that is only waiting for a
+        # notification does not, and it would throw away one that came under an expired token.
+        if kind == Kind.SecureMessage and self._renewed and asyncio.get_running_loop().time() > self._old_token_ends:
+            self._secure.revolve_tokens()
+        self._writer.write(self._secure.message_to_binary(body, kind, request_id))
 
     def close(self, fault: Fault | None = None) -> None:
         if fault and not self.closed:
@@ -189,10 +197,25 @@ class Channel:
             raise Fault(Status.BadNonceInvalid)
         lifetime = limits.revised(asked.RequestedLifetime or float("inf"), limits.CHANNEL_LIFETIME)
         asked.RequestedLifetime = round(lifetime * 1000)
-        self.expires = asyncio.get_running_loop().time() + 1.25 * lifetime + OPEN_WITHIN
+        self._plan_token(lifetime)
         answer = ua.OpenSecureChannelResponse(Parameters=self._secure.open(asked, self))
         answer.ResponseHeader.RequestHandle = handle
         self.send(message.request_id, struct_to_binary(answer), Kind.SecureOpen)
+
+    @property
+    def _renewed(self) -> bool:
+        """Whether the client has been given a token that is not yet in use."""
+        return bool(self._secure.next_security_token.TokenId)
+
+    def _plan_token(self, lifetime: float) -> None:
+        now, old_ends = asyncio.get_running_loop().time(), self._newest_token_ends
+        if self._renewed:
+            # A whole token has gone unused. asyncua would give its number out again, and open62541 has no keys for it.
+            self._secure.revolve_tokens()
+            old_ends = now
+        self._old_token_ends = max(old_ends, now + min(_HANDOVER, lifetime / 10))
+        self._newest_token_ends = now + lifetime
+        self.expires = now + 1.25 * lifetime + OPEN_WITHIN
 
     async def _choose(self, security: ua.AsymmetricAlgorithmHeader, mode: Mode) -> None:
         if (type(self.policy), mode) not in self._endpoints.offered:

@@ -12,7 +12,7 @@ from asyncua.ua.ua_binary import struct_to_binary, uatcp_to_binary
 from bridge.core.errors import StartError
 from bridge.opcua import history_read, limits
 from bridge.opcua.server import OpcUaServer
-from tests.support.opcua import Plant, Watch, ask, description, nid, open_channel, value, wish
+from tests.support.opcua import Plant, Watch, ask, description, identity, log_in, nid, open_channel, value, wish
 from tests.support.waiting import until
 
 HELLO = uatcp_to_binary(b"HEL", ua.Hello())
@@ -105,6 +105,41 @@ async def test_the_slow_requests_in_hand_are_limited_in_size_as_in_number(plant,
 async def test_a_connection_that_opens_no_channel_is_closed(plant, monkeypatch):
     monkeypatch.setattr("bridge.opcua.channel.OPEN_WITHIN", 0)
     assert await error_of(await connection(plant, b"")) == "BadTimeout"
+
+
+@pytest.mark.parametrize("mode", ["None", "Sign", "SignAndEncrypt"])
+@pytest.mark.parametrize(("lifetime", "renewals", "used"), [(1, 1, 1), (1, 2, 2), (1, 3, 3), (3_600_000, 1, 0)])
+async def test_a_silent_client_is_sent_the_old_token_until_it_expires_and_no_longer(
+    tmp_path, monkeypatch, mode, lifetime, renewals, used
+):
+    """Part 4, OpenSecureChannel. A client that only waits for a notification never shows that it has the new one."""
+    monkeypatch.setattr(limits, "CHANNEL_LIFETIME", (lifetime / 1000,) * 2)
+    monkeypatch.setattr("bridge.opcua.channel.OPEN_WITHIN", 3600)
+    monkeypatch.setattr("asyncua.Client._start_renew_loop", lambda _: None)
+    async with Plant(tmp_path, "security: [none, sign, sign-and-encrypt]") as plant:
+        who = None if mode == "None" else identity("client")
+        if who:
+            plant.trust.accept(who.certificate)
+        client = await log_in(await plant.client(who=who, mode=mode))
+        watch = await Watch.on(client, keep_alive=10_000)
+        await watch.monitor("unit.Tripped")
+        await watch.publish()
+        waiting = asyncio.create_task(watch.publish())
+        await until(lambda: any(each.outbox.has_request for each in plant.server._sessions._by_token.values()))
+
+        secure = client.uaclient.protocol._connection
+        tokens, seen, check = [secure.security_token.TokenId], [], secure._check_sym_header
+        monkeypatch.setattr(secure, "_check_sym_header", lambda header: (seen.append(header.TokenId), check(header)))
+        for _ in range(renewals):
+            await client.open_secure_channel(renew=True)
+            client.uaclient.revolve_security_token()
+            tokens.append(secure.security_token.TokenId)
+        await asyncio.sleep(0.002)  # A lifetime of 1 ms is now over.
+        plant.put("unit.Tripped", True)
+        (change,) = (await waiting).NotificationMessage.NotificationData[0].MonitoredItems
+        assert (change.Value.Value.Value, seen, len(set(tokens))) == (True, [tokens[used]], 1 + renewals)
+        assert await value(client, "unit.Tripped") is True
+        assert seen[-1] == tokens[-1]
 
 
 async def test_the_message_size_is_stated_and_before_a_login_it_is_small(plant, log):
