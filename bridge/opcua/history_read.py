@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from datetime import datetime
+from math import inf, nextafter
 
 from asyncua import ua
 
@@ -25,8 +26,6 @@ from bridge.opcua.values import NOTHING, Fault, Status, shown_of
 PAGE = 500
 PATIENCE = 5.0
 """Seconds of searching, after which a response goes out with what it has and a continuation point."""
-_HALF_A_TICK = 0.5e-6
-"""Times go to clients rounded to microseconds, and must match when they come back."""
 _ENDLESS = 1e12
 _UNSPECIFIED = ua.get_win_epoch()
 Details = ua.ReadRawModifiedDetails | ua.ReadEventDetails
@@ -54,12 +53,27 @@ class Domain:
 
     @property
     def span(self) -> tuple[float, float]:
-        sign = -1 if self.reverse else 1
-        near = self.first - sign * _HALF_A_TICK
-        far = sign * _ENDLESS if self.last is None else self.last - sign * _HALF_A_TICK
+        """The earliest and the latest time in it."""
+        earliest, latest = _shown_alike(self.first)
         if self.last == self.first:
-            far = self.first + _HALF_A_TICK
-        return (far, near) if self.reverse else (near, far)
+            return earliest, latest
+        if self.reverse:
+            return -_ENDLESS if self.last is None else nextafter(_shown_alike(self.last)[1], inf), latest
+        return earliest, _ENDLESS if self.last is None else nextafter(_shown_alike(self.last)[0], -inf)
+
+
+def _shown_alike(time: float) -> tuple[float, float]:
+    """The earliest and the latest time that a client is shown as this one.
+
+    Adding half a microsecond would not do: a float's steps are a quarter of one, and rounding would lose some samples.
+    """
+
+    def farthest(alike: float, other: float) -> float:
+        while (middle := (alike + other) / 2) not in (alike, other):
+            alike, other = (middle, other) if encoding.ticks(middle) == encoding.ticks(time) else (alike, middle)
+        return alike
+
+    return farthest(time, time - 0.001), farthest(time, time + 0.001)
 
 
 @dataclass(slots=True)
@@ -143,20 +157,20 @@ def _opened(space: AddressSpace, operation: ua.HistoryReadValueId, details: obje
     else:
         raise Fault(Status.BadHistoryOperationUnsupported)
     most = min(details.NumValuesPerNode or limits.HISTORY_ROWS_PER_NODE, limits.HISTORY_ROWS_PER_NODE)
-    return _Cursor(node.id, kind, rows, most, details.NumValuesPerNode if domain.last is None else float("inf"))
+    return _Cursor(node.id, kind, rows, most, details.NumValuesPerNode if domain.last is None else inf)
 
 
 async def _values(history: History, point: Point, domain: Domain, bounds: bool) -> AsyncIterator[Shown]:
     (start, end), reverse = domain.span, domain.reverse
 
     async def beyond(edge: float, backwards: bool, missing: float) -> Shown:
-        span = (-_ENDLESS, edge) if backwards else (edge, _ENDLESS)
+        span = (-_ENDLESS, nextafter(edge, -inf)) if backwards else (nextafter(edge, inf), _ENDLESS)
         found = await history.values(point, *span, limit=1, reverse=backwards)
         return _shown(point, found[0]) if found else Shown(NOTHING, Status.BadBoundNotFound, missing)
 
     page = await history.values(point, start, end, limit=PAGE, reverse=reverse)
     latest = domain.first
-    if bounds and not (page and abs(page[0].time - domain.first) <= _HALF_A_TICK):
+    if bounds and not (page and encoding.ticks(page[0].time) == encoding.ticks(domain.first)):
         yield await beyond(end if reverse else start, not reverse, domain.first)
     while page:
         for sample in page:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -26,8 +27,9 @@ def at(minute):
 
 class Recorded:
     def __init__(self, folder):
-        self.minute = 0
-        self.plant = Plant(folder, clock=Clock(lambda: at(self.minute).timestamp(), lambda: self.minute * 60))
+        self.minute = self.beyond = 0
+        clock = Clock(lambda: at(self.minute).timestamp() + self.beyond, lambda: self.minute * 60)
+        self.plant = Plant(folder, clock=clock)
 
     def put(self, minute, *update):
         self.minute = minute
@@ -103,6 +105,29 @@ async def test_the_time_domains_and_bounds_of_part_11(recorded):
         ]:
             assert [minutes(page) for page in await recorded.pages("unit.Count", details)] == wanted, details
         assert (await recorded.page("unit.Count", raw(1, 1))).StatusCode.name == "GoodNoData"
+
+
+async def test_the_time_that_a_sample_shows_finds_it_whatever_the_clock_had_below_a_microsecond(recorded):
+    """Part 11: the start of a domain is included and its end is not, and a bound on the start comes once."""
+
+    async def counts(start, end, bounds=False):
+        page = await recorded.page("unit.Count", ua.ReadRawModifiedDetails(False, start, end, 0, bounds))
+        return [each.Value.Value for each in page.HistoryData.DataValues]
+
+    async with recorded.recording():
+        recorded.minute, clock = 1, recorded.plant.core.clock
+        for count in range(1, 33):  # About 3.1 microseconds apart.
+            recorded.beyond = 13 * count * math.ulp(clock.now())
+            recorded.plant.put("unit.Count", count)
+        rows = (await recorded.page("unit.Count", raw(0, 2))).HistoryData.DataValues
+        shown = [each.SourceTimestamp for each in rows]
+        for count in range(1, 31):
+            this, following = shown[count : count + 2]
+            assert await counts(this, this) == await counts(this, following) == [count]
+            assert await counts(following, this) == [count + 1]
+            assert await counts(this, following, bounds=True) == [count, count + 1]
+            assert await counts(following, this, bounds=True) == [count + 1, count]
+            assert await counts(this, this + timedelta(microseconds=1), bounds=True) == [count, count + 1]
 
 
 async def test_lost_quality_and_the_time_that_the_gateway_was_down_show_as_bad(recorded):
