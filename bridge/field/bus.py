@@ -165,7 +165,7 @@ class Bus:
     async def _greet(self, link: Link) -> BusError | None:
         loop, attempts = asyncio.get_running_loop(), 0
         while True:
-            started = loop.time()
+            started, losses = loop.time(), link.losses
             try:
                 async with self.turn(link.station, math.inf, background=True) as turn:
                     await link.station.greet(turn)
@@ -184,9 +184,12 @@ class Bus:
                         return _explained(failure, link)
                     await asyncio.sleep(0.1 if self._alone or len(self._links) == 1 else min(loop.time() - started, 1))
                     continue
-            if link.state != State.OFFLINE:
+            if link.state == State.OFFLINE:
+                return None
+            # A device that was given up halfway and then answered has to be greeted again, or its station stays lost.
+            if link.losses == losses:
                 link.greeted(loop.time())
-            return None
+                return None
 
 
 def _explained(failure: BusError, link: Link) -> BusError:

@@ -49,6 +49,8 @@ class Link:
         """When to probe the device if it is offline, or else to ask again for something that it refused."""
         self.was_heard_on = 0
         """The opening of the port on which the device last answered."""
+        self.losses = 0
+        """How often the station has been told that the device is lost."""
         self._line, self._schedule, self._shared = line, schedule, shared
         self._thinking = thinking_time(line.settings, station)
         self._failures = self._probes = self._looks = 0
@@ -228,6 +230,7 @@ class Link:
             return
         self.polls.stop()
         self._plan_probe()
+        self.losses += 1
         self.station.lost()
         if self.status.online is not False:
             self.status.online = False

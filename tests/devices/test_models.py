@@ -53,6 +53,12 @@ DEVICES = {
     ),
     "hwm-receiver": (receiver, {"channels": CHANNELS}),
 }
+SETTINGS = {
+    "deeter-ild": ("Outputs.2.Latching", True),
+    "deeter-lkc1500": ("CableLength", 15),
+    "isobase": ("Inputs.1.Label", "Lift"),
+    "hwm-receiver": ("Channels.1.TransmitterId", 9),
+}
 SPOKEN = [(name, protocol) for name, each in built_in_models().items() for protocol in each.file.line.protocols]
 
 
@@ -125,16 +131,27 @@ async def test_each_point_is_the_same_when_all_others_are_excluded_or_it_is_read
             assert (path, it[path]) == (path, expected[path])
 
 
-@pytest.mark.parametrize("model", [name for name in DEVICES if name != "delphian-como"])
+@pytest.mark.parametrize("model", SETTINGS)
+@pytest.mark.parametrize("answered", [0, 1])
+@virtual
+async def test_a_device_that_is_given_up_while_it_is_greeted_comes_back_whole(model, answered):
+    make, options = DEVICES[model]
+    path, value = SETTINGS[model]
+    for lost in range(2, 6):
+        async with bench(model, make(), options=options, warm_up=0) as it:
+            missed = range(answered + 1, answered + 1 + lost)
+            it.wire.tamper = lambda _, missed=missed, sent=it.wire.pdus: b"" if len(sent) in missed else None
+            await asyncio.sleep(12)
+            assert (lost, it.qualities()) == (lost, {"good"})
+            await it.write(path, value)
+            assert it[path] == value
+
+
+@pytest.mark.parametrize("model", SETTINGS)
 @virtual
 async def test_a_write_that_comes_before_any_poll_is_shown_as_good(model):
     make, options = DEVICES[model]
-    path, value = {
-        "deeter-ild": ("Outputs.2.Latching", True),
-        "deeter-lkc1500": ("CableLength", 15),
-        "isobase": ("Inputs.1.Label", "Lift"),
-        "hwm-receiver": ("Channels.1.TransmitterId", 9),
-    }[model]
+    path, value = SETTINGS[model]
     it = Bench(model, make(), options=options)
     async with it.bus.once():
         await it.bus.greet(it.adapter)
