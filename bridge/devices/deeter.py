@@ -42,7 +42,7 @@ class Deeter(ModbusAdapter, ABC):
         self.live: Source = self.registers if self.on_modbus else self.report
         self.settings = Span(Table.HOLDING, 0, self.latches.end)
         self._witness: Source = self.witness if self.on_modbus else VERSION
-        self._impostor = False
+        self._impostor = self._vouched_for = False
         self._monitoring = True
         super().__init__(setup)
 
@@ -86,8 +86,10 @@ class Deeter(ModbusAdapter, ABC):
             self.reread([self.settings])
 
     async def meet(self, turn: Turn) -> None:
+        self._vouched_for = False
         said = await read_if_there(turn, self._witness)
-        if not self._is_genuine(said):
+        self._vouched_for = self._is_genuine(said)
+        if not self._vouched_for:
             logger.warning("{} does not answer as a {} does: check its model", self.name, self.device.model.name)
             # Its settings would read as good numbers, and writing one would change another setting.
             self._impostor = True
@@ -112,27 +114,29 @@ class Deeter(ModbusAdapter, ABC):
             self.replan()
 
     def _accept(self) -> None:
-        self._impostor = False
+        self._impostor, self._vouched_for = False, True
         self.forget()
         self.bind()
 
-    def _refuse_impostor(self) -> None:
-        if self._impostor:
-            raise Refusal(Reason.DEVICE_REFUSED, f"{self.name} is not a {self.device.model.name}; nothing was sent")
+    async def _refuse_impostor(self, turn: Turn) -> None:
+        # A write goes ahead of a greeting, and then has to find out for itself.
+        if not self._vouched_for and not self._is_genuine(await read_if_there(turn, self._witness)):
+            raise Refusal(Reason.DEVICE_REFUSED, f"{self.name} is not a {self.device.model.name}; nothing was written")
 
-    async def write(self, point: Point, value: Value, deadline: float) -> None:
-        self._refuse_impostor()
-        await super().write(point, value, deadline)
+    async def admit(self, turn: Turn, point: Point, value: Value) -> None:
+        await self._refuse_impostor(turn)
 
     async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
         if command.spec.name == "ReadTestReport":
             async with self.turn(deadline) as turn:
                 return [{"Report": "T" + (await turn.read(TEST)).decode()}]
-        self._refuse_impostor()
         if command.spec.name not in ("ResetLatches", "ResetLatch"):
+            async with self.turn(deadline) as turn:
+                await self._refuse_impostor(turn)
             return await super().call(command, arguments, deadline)
         outputs = 1 << command.member.number - 1 if command.member else ALL_OUTPUTS
         async with self.turn(deadline) as turn:
+            await self._refuse_impostor(turn)
             doubt = await (self._release(turn, outputs) if self.on_modbus else sent_once(turn.read(RESET)))
 
             async def check() -> str | None:

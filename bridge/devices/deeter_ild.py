@@ -78,6 +78,7 @@ class LeakDetector(Deeter):
             self.reread([SENSOR_COUNT])
 
     async def admit(self, turn: Turn, point: Point, value: Value) -> None:
+        await super().admit(turn, point, value)
         if point.member is None or point.spec.name not in ("RangeLow", "RangeHigh"):
             return
         assert isinstance(value, int)

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from bridge.sim.lkc1500 import Lkc1500
-from tests.devices.bench import Registers, bench, next_poll, refused
+from tests.devices.bench import Bench, Registers, bench, next_poll, refused
 from tests.devices.test_deeter import both, controller, every_protocol, report
 from tests.support.virtual_time import virtual
 
@@ -31,6 +31,18 @@ async def test_the_other_controller_at_the_address_is_misconfigured_and_is_never
         await refused(it.call("ResetLatches"), "device_refused", f"is not a {model}")
         if protocol != "deeterleak":
             await refused(it.write("Outputs.1.NormallyOn", True), "device_refused", f"is not a {model}")
+        assert it.wire.writes == []
+
+
+@both
+@every_protocol
+@virtual
+async def test_the_other_controller_is_not_written_ahead_of_the_greeting_either(model, protocol):
+    attempts = [lambda it: it.call("ResetLatches"), lambda it: it.write("Outputs.1.NormallyOn", True)]
+    for attempt in attempts[: 1 if protocol == "deeterleak" else 2]:
+        it = Bench(model, controller(OTHER[model]), protocol=protocol)
+        async with it.bus.once():
+            await refused(attempt(it), "device_refused", f"is not a {model}")
         assert it.wire.writes == []
 
 
