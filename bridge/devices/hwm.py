@@ -97,6 +97,7 @@ class Receiver(ModbusAdapter):
             return
         async with self.turn(deadline) as turn:
             self._vet([point.member.number])
+            await self._listens_to(turn, point.member.number)
             await self._program(turn, point.member.number, value)
 
     async def call(self, command: Command, arguments: Sequence[Value], deadline: float) -> Sequence[Row]:
@@ -114,9 +115,8 @@ class Receiver(ModbusAdapter):
                     raise Refusal(Reason.BUSY, "there is no time for more in one call; call it again for the rest")
                 async with self.turn(deadline) as turn:
                     self._vet(wanted)
-                    span = self._map.span(number)
                     # Programming clears the last message, so a slot that is right is left alone.
-                    if not self._holds(self.image.held(span) or await self.look(turn, span), transmitter):
+                    if await self._listens_to(turn, number) != transmitter:
                         await self._program(turn, number, transmitter)
                         done += 1
             except Refusal as refusal:
@@ -137,6 +137,14 @@ class Receiver(ModbusAdapter):
             raise Refusal(Reason.OFFLINE, f"{self.name} has not answered yet")
         if (highest := max(numbers)) > self._slots:
             raise Refusal(Reason.DEVICE_REFUSED, f"{self.name} has {self._slots} channels, and no channel {highest}")
+
+    async def _listens_to(self, turn: Turn, number: int) -> int:
+        """The slot's transmitter. Raises a Refusal if programming it would overwrite another device's settings."""
+        span = self._map.span(number)
+        slot = self._map.slot(self.image.held(span) or await self.look(turn, span))
+        if slot.foreign:
+            raise Refusal(Reason.DEVICE_REFUSED, f"what {self.name} has in {span} is not a receiver's: check its model")
+        return slot.transmitter
 
     async def _program(self, turn: Turn, number: int, transmitter: int) -> None:
         address, registers = self._map.programming(number, transmitter)

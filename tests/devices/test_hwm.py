@@ -6,7 +6,7 @@ from bridge.core.keeping import MemoryKeeper
 from bridge.schema.problems import FileError
 from bridge.sim.hwm import HwmReceiver
 from bridge.sim.radio import Message, Transmitter
-from tests.devices.bench import Registers, bench, next_poll, refused, site_with
+from tests.devices.bench import Bench, Registers, bench, next_poll, refused, site_with
 from tests.support.virtual_time import now, virtual
 
 MAPS = ["standard-8", "standard-16", "alternate-8", "alternate-16"]
@@ -215,6 +215,21 @@ async def test_lost_replies_do_not_make_auto_settle_for_a_map_without_ages(lost)
 async def test_the_registers_of_another_kind_of_device_are_not_a_message():
     async with hwm(Registers(holding=dict.fromkeys(range(768, 896), 300)), "{1: {type: pulse}}") as it:
         assert it.qualities("Channels.") == {"misconfigured"}
+
+
+@pytest.mark.parametrize("name", MAPS)
+@pytest.mark.parametrize("polled", [True, False])
+@virtual
+async def test_the_registers_of_another_kind_of_device_are_not_programmed(name, polled):
+    # The first slots of standard-8 are where an IsoBase has its warning levels.
+    device = Registers(holding=dict.fromkeys(range(768, 22016), 300))
+    it = Bench("hwm-receiver", device, options=f"{{channels: {PULSE}, map: {name}}}")
+    async with it.bus.once():
+        await it.bus.greet(it.adapter)
+        await it.bus.sweep(it.adapter, None if polled else [])
+        await refused(it.write("Channels.1.TransmitterId", METER), "device_refused", "not a receiver's")
+        await refused(it.call("ProgramChannels"), "device_refused", "not a receiver's")
+    assert it.wire.writes == []
 
 
 @pytest.mark.parametrize("name", MAPS)
