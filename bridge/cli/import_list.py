@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from bridge.cli.options import choice, runs
-from bridge.cli.tables import printable
+from bridge.cli.tables import counted, printable
 from bridge.commission.choices import Choices, Report
 from bridge.commission.columns import ROLES
 from bridge.commission.importing import import_list
@@ -63,6 +63,7 @@ def _separator(ctx: click.Context, param: click.Parameter, text: str | None) -> 
 @click.option("--byte-order", type=choice("big", "little"), help="little if each register has its low byte first.")
 @click.option("--decimal", type=choice("point", "comma"), help="The decimal mark, where 1.000 leaves it open.")
 @click.option("--radix", type=choice("10", "16"), help="Of addresses that have no 0x or h.")
+@click.option("--bit-base", type=choice("0", "1"), help="The number of the lowest bit of a register.")
 @click.option("--string-length", type=choice("registers", "characters"), help="What the 8 in string[8] counts.")
 @click.option("--separator", metavar="CHARACTER", callback=_separator, help="Of a text file.  [default: found]")
 def import_command(list_file: Path, out: Path | None, **flags: Any) -> None:
@@ -83,15 +84,11 @@ def import_command(list_file: Path, out: Path | None, **flags: Any) -> None:
     if not out:
         click.echo(draft.text.encode(), nl=False)  # A model is UTF-8, whatever the console's encoding.
     summary = (
-        f"{_counted(draft.points, 'point')}, {draft.writable} writable; {_counted(len(report.skipped), 'row')} skipped"
+        f"{counted(draft.points, 'point')}, {draft.writable} writable; {counted(len(report.skipped), 'row')} skipped"
     )
     if out:
         summary += f". {out} is unchanged" if draft.replaces == draft.text else f". Wrote {out}"
     _tell([*report.lines(), summary + (f"; the model as it was is in {copy}" if copy else "")])
-
-
-def _counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def _tell(lines: list[str]) -> None:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from bridge.commission.numerals import number_in
+from bridge.commission.numerals import MODICON_TABLES, number_in
 from bridge.commission.sheets import folded
 from bridge.core.units import unit_named
 
@@ -18,6 +18,12 @@ _TABLE_WORDS = (
     ("coil", r"coil|(discrete|digital|binary) output|^do$|^co?$|^0x+$"),
     ("holding", r"holding|analog(ue)? output|^hr?$|^hold$|^4x+$|halteregister"),
     ("input", r"(?<!discrete )(?<!digital )(?<!binary )input(?! (status|bit|contact))|^ir$|^3x+$|eingangsregister"),
+)
+_HEADINGS = (
+    ("discrete", r"\bdiscrete[ _-]?input|^\W*(read )?input status(es)?( ?[(:,-]|$)"),
+    ("coil", r"\bcoil(s\b|[ _-]?status|$)|\bdiscrete[ _-]?output"),
+    ("holding", r"\bholding(?! (time|current|temp|press|tank))|\bhalteregister"),
+    ("input", r"\binput[ _-]?reg|\beingangsregister"),
 )
 _READS = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _WRITES = {5: "coil", 15: "coil", 6: "holding", 16: "holding", 22: "holding", 23: "holding"}
@@ -85,11 +91,12 @@ def functions_in(text: str) -> Functions | None:
 def table_in_heading(text: str) -> str | None:
     """A title such as "Input registers (function 4)". A mere "Digital inputs" may be terminals, not a table."""
     word = folded(text[:200])
-    found = set(re.findall(r"\b(holding|input(?= reg)|coil(?=s\b| status)|discrete(?= input))", word))
+    found = {table for table, pattern in _HEADINGS if re.search(pattern, word)}
     codes = re.findall(
         r"\b(?:function(?: code)?|fc):? ?(?:0x)?0?([1-4])h?\b(?! ?(?:[,/&]|or|and) ?0?x?0?[1-4]\b)", word
     )
-    found = found or {_READS[int(code)] for code in codes}
+    digits = re.findall(r"(?<![\w.])([0134])(?:x{3,5}\b|x(?=\)| ?reg|$))", word)
+    found = found or {_READS[int(code)] for code in codes} or {MODICON_TABLES[digit] for digit in digits}
     return found.pop() if len(found) == 1 else None
 
 

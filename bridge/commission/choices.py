@@ -20,6 +20,7 @@ class Choices:
     rows: tuple[range, ...] = ()
     decimal: str | None = None
     radix: str | None = None
+    bit_base: str | None = None
     string_length: str | None = None
     separator: str | None = None
     name: str | None = None

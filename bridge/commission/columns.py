@@ -14,7 +14,7 @@ from bridge.schema.problems import hint, quoted
 _NAMES = {
     "address": "pduaddress protocoladdress readaddress address registeraddress modbusaddress pointaddress startaddress "
     "startingaddress addressdec decaddress decimaladdress addr adr adresse registeradresse dirección indirizzo "
-    "register modbusregister startregister registernumber registerno regno reg regaddr regaddress registers "
+    "register modbusregister startregister startreg registernumber registerno regno reg regaddr regaddress registers "
     "holdingregister inputregister addresshex hexaddress registerhex addressoffset registeroffset start dec hex offset",
     "write-address": "writeaddress writeregister writeaddr",
     "end": "endaddress endregister lastaddress lastregister addressend registerend end",
@@ -41,7 +41,7 @@ _NAMES = {
     "formula": "formula formel conversion",
     "length": "registercount numberofregisters noofregisters registers words wordcount length len size count "
     "quantity qty bytes länge anzahl bits",
-    "bit": "bit bits bitnumber bitno bitposition bitindex bitoffset",
+    "bit": "bit bits bitnumber bitno bitposition bitindex bitoffset bitmask mask",
     "word-order": "wordorder wordswap swapwords registerorder swap",
     "byte-order": "byteorder endian endianness endianess order",
     "states": "states enum enumeration enumvalues values statetext options valuemap werte",
@@ -71,18 +71,18 @@ _LOOSE = 1000
 _SAMPLE = 300
 
 
-def _is_address(cell: str) -> bool:
+def is_address(cell: str) -> bool:
     return any(address_in(cell, mark=mark) for mark in ".,") or is_bare_hex(cell)
 
 
 _FITS: dict[str, Callable[[str], object]] = {
-    "address": _is_address,
+    "address": is_address,
     "type": data_type_in,
     "table": functions_in,
     "access": lambda cell: access_in(cell) or yes_or_no(cell) is not None,
     "length": lambda cell: cell[0].isdigit(),
-    "write-address": _is_address,
-    "end": _is_address,
+    "write-address": is_address,
+    "end": is_address,
     "signed": lambda cell: signed_in(cell) is not None,
 }
 # Titles that mean different things in different lists: each has the role only if every cell is like this.
@@ -123,7 +123,7 @@ def names_known(cells: Sequence[str]) -> int:
 
 def is_header(row: Row, given: Mapping[str, str], least: int = 2) -> bool:
     """Whether it names an address column, and `least` columns in all."""
-    if any(cell[:1].isdigit() and _is_address(cell) for cell in row.cells):
+    if any(cell[:1].isdigit() and is_address(cell) for cell in row.cells):
         return False
     named = {folded(title) for title in given.values()}
     titles = {folded(cell) for cell in row.cells if cell}

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from bridge.commission.bit_rows import Bits, bits_by_row
 from bridge.commission.cell_words import is_reserved
-from bridge.commission.choices import Choices, Report
+from bridge.commission.choices import Choices, Report, UnusableRowError
 from bridge.commission.data_types import data_type_in
 from bridge.commission.listing import Block
 from bridge.commission.numerals import MODICON_TABLES, Address, address_in, decimal_mark, is_bare_hex, number_in
@@ -32,8 +33,8 @@ class Conventions:
     mark: str | None
     hexadecimal: bool
     base: str
-    split_registers: frozenset[int]
-    """Those of which 12.0 is bit 0, rather than the register twelve."""
+    bits: Mapping[int, Bits | UnusableRowError]
+    """By row number."""
     tables_by_prefix: bool
     """Whether a table is written as the first digit of its Modicon addresses, rather than as a function code."""
     lengths_in_bits: bool
@@ -59,14 +60,21 @@ def conventions_of(block: Block, wanted: Sequence[Row], choices: Choices, report
     _drop_address_offsets(block, placed, choices, report)
     used = {row.number for row in wanted if not any(map(is_reserved, _labels(block, row)))}
     scales = {block.cell(row, "scale") for row in wanted}
+    in_bits, in_bytes = _lengths_in_bits(block), _lengths_in_bytes(block)
+
+    def size_of(row: Row) -> int:
+        length = block.cell(row, "length")[:3]
+        per_register = 16 if in_bits else 1 if in_bytes is False else 2
+        return max(int(length) // per_register, 1) if length.isdecimal() else 1
+
     return Conventions(
         mark=mark,
         hexadecimal=hexadecimal,
         base="0" if from_zero else _base(block, [pair for pair in placed if pair[0].number in used], choices, report),
-        split_registers=frozenset(address.number for _, address in placed if address.bit),
+        bits=bits_by_row(block, placed, size_of, choices, report),
         tables_by_prefix=_tables_by_prefix(block, report),
-        lengths_in_bits=_lengths_in_bits(block),
-        lengths_in_bytes=_lengths_in_bytes(block),
+        lengths_in_bits=in_bits,
+        lengths_in_bytes=in_bytes,
         string_length=choices.string_length or _string_length(block, placed),
         scale=choices.scale or _scale(block),
         exponents_likely="0" in scales and not scales.isdisjoint({"-1", "1"}),

@@ -7,9 +7,9 @@ from fnmatch import fnmatchcase
 from itertools import groupby
 from pathlib import Path
 
-from bridge.commission.cell_words import table_in_heading
+from bridge.commission.cell_words import BIT_TABLES, table_in_heading
 from bridge.commission.choices import Choices, Place, Report
-from bridge.commission.columns import column_named, find_columns, is_header, names_known
+from bridge.commission.columns import column_named, find_columns, is_address, is_header, names_known
 from bridge.commission.delimited import read_delimited
 from bridge.commission.sheets import MAX_BYTES, MAX_CELL_LENGTH, ListError, Row, Sheet, folded
 from bridge.schema.problems import hint, quoted
@@ -41,6 +41,20 @@ class Block:
 
     def place(self, row: Row) -> Place:
         return Place(self.label, row.number)
+
+    def heading(self, row: Row) -> str:
+        """The title of a row that has no address, and at most a remark beside that title."""
+        texts = list(dict.fromkeys(filter(None, row.cells)))
+        is_heading = len(texts) == 1 or (len(texts) == 2 and not is_address(self.cell(row, "address")))
+        return texts[0] if is_heading else ""
+
+    def table_below(self, row: Row, above: str | None) -> str | None:
+        """The table that the headings name, from this row on."""
+        title = self.heading(row)
+        # "Digital inputs" is too vague to name a table, but below "Coils" it is more likely another one than the same.
+        if above in BIT_TABLES and re.search("input" if above == "coil" else "output", folded(title)):
+            above = None
+        return table_in_heading(title) or above
 
 
 def read_sheets(path: Path, choices: Choices) -> list[Sheet]:
@@ -160,6 +174,8 @@ def describe(block: Block, report: Report) -> None:
         report.note(f"columns, from the header in {block.place(block.header)}: {said}")
     if unused := [cell for at, cell in enumerate(block.header.cells) if cell and at not in block.columns.values()]:
         report.note(f"columns not used: {', '.join(map(quoted, unused))} (--column ROLE=TITLE puts one to use)")
+    if block.rows and not block.columns.keys() & {"name", "description"}:
+        report.note("warning: no column gives the names, so points are named by address; else give --column name=TITLE")
     if block.above:
         report.note(f"above the header, so not registers: {_runs(block, block.above)}")
 
@@ -183,8 +199,7 @@ def wanted_rows(blocks: list[Block], choices: Choices, report: Report) -> Iterat
         tests = [_test(text, block.header) for text in choices.where]
         left_out = []
         for row in block.rows:
-            if sum(map(bool, row.cells)) == 1:
-                heading = table_in_heading(row.cells[-1]) or heading
+            heading = block.table_below(row, heading)
             if _passes(row, tests) and any(row.number in span for span in choices.rows or [range(row.number + 1)]):
                 yield block, row, heading
             else:

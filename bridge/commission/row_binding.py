@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from bridge.commission.bit_rows import Bits
 from bridge.commission.cell_words import BIT_TABLES, Functions, functions_in, says_nothing, signed_in, yes_or_no
 from bridge.commission.choices import Choices, OpenQuestionError, UnusableRowError
 from bridge.commission.conventions import Conventions
@@ -33,6 +34,9 @@ class RowReading:
             return ""
         text = self.block.cell(self.row, role)
         return "" if says_nothing(text) else text
+
+    def prose(self) -> str:
+        return folded("; ".join(self.cell(role) for role in ("name", "description", "notes")))
 
     def ask(self, flag: str, why: str) -> None:
         self.questions.append((flag, why))
@@ -89,14 +93,14 @@ def listed_address(reading: RowReading) -> Address:
         raise UnusableRowError(f"{quoted(text)} is not an address" if text else f"it has no address: {shown}")
     if (last := address_in(reading.cell("end"), rules.hexadecimal, rules.mark or ".")) and not address.spans:
         address = address._replace(spans=last.number - address.number + 1) if last.number >= address.number else address
-    kind = data_type_in(reading.cell("type"))
-    is_bit = address.number in rules.split_registers or (rules.split_registers and kind and kind.kind == "bool")
-    return address if is_bit or "bit" in folded(text) else address._replace(bit=None)
+    return address
 
 
 def locate(reading: RowReading, listed: Address) -> Location:
     text, kind = reading.cell("type"), _data_type(reading)
-    bits = _bits(reading, listed)
+    if isinstance(part := reading.rules.bits.get(reading.row.number), UnusableRowError):
+        raise part
+    bits = part.span if part else None
     said = _functions(reading, "table")
     table, address = _place(reading, listed, said.tables, None if kind is None else kind.kind == "bool" and not bits)
     writes = said.writes | _functions(reading, "write-function").writes
@@ -111,13 +115,17 @@ def locate(reading: RowReading, listed: Address) -> Location:
             raise UnusableRowError("it has no type")
         if not bits:
             reading.notes.append("warning: no column gives the types, so registers are taken as uint16")
-        kind = DataType("uint", 16 if not bits or bits[1] < 16 else 32)
+        kind = DataType("uint", 16 * part.registers if part else 16)
+    if kind.kind == "bool" and not bits and (named := re.search(r"(?<!\d)(?<!\d[ -])\bbit ?\d+", reading.prose())):
+        raise UnusableRowError(f"it speaks of {quoted(named[0])}; give that in a column Bit, or it is a whole register")
+    kind = kind if bits else _with_sign(reading, kind)
     if kind.misspelt:
         reading.remarks.append(f"the type {quoted(text)} is taken as {kind.kind}{kind.bits}")
-    count = _string_count(reading, kind, listed) if kind.kind == "string" else _count(reading, kind, listed, bits)
+    count = _string_count(reading, kind, listed) if kind.kind == "string" else _count(reading, kind, listed, part)
     if kind.bits == 8 and not bits:
-        bits = (0, 7)
-        reading.remarks.append("an 8-bit value is taken from the low byte of its register")
+        bits = _byte(reading)
+    if bits == (0, 16 * count - 1):
+        bits = None
     return Location(table, address, kind.kind, count, bits, *_orders(reading, kind, count), writes)
 
 
@@ -145,14 +153,27 @@ def _functions(reading: RowReading, role: str) -> Functions:
     return found
 
 
-def _bits(reading: RowReading, listed: Address) -> tuple[int, int] | None:
-    if not (text := reading.cell("bit")):
-        return None if listed.bit is None else (listed.bit, listed.bit)
-    found = re.fullmatch(r"(?:bits? ?|b)?(\d{1,2})(?:\.0|(?: ?(?:-|\.\.+|:|to) ?)b?(\d{1,2}))?", folded(text))
-    if not found:
-        raise UnusableRowError(f"{quoted(text)} is not a bit, such as 3, or a run of bits, such as 8-15")
-    low, high = sorted((int(found[1]), int(found[2] or found[1])))
-    return low, high
+def _byte(reading: RowReading) -> tuple[int, int]:
+    high = re.search(r"\b(hi(gh)?|upper|most significant)[ _-]?byte|\bmsb\b", reading.prose())
+    reading.remarks.append(f"an 8-bit value is taken from the {'high' if high else 'low'} byte of its register")
+    return (8, 15) if high else (0, 7)
+
+
+def _with_sign(reading: RowReading, kind: DataType) -> DataType:
+    """A range below zero says that a register is signed, where its type is only a size."""
+    lowest = reading.cell("min") or reading.cell("range")
+    shifted = reading.cell("offset") not in ("", "0") or reading.cell("scale").startswith("-")
+    if (
+        kind.kind != "uint"
+        or shifted
+        or not re.match(r"\[?(-|\(-\)|±|\+/-) ?\d[\d.,]*(?![\d.,]| ?[=:])", folded(lowest))
+    ):
+        return kind
+    if reading.cell("signed") or not re.fullmatch("(d|double ?)?word|", folded(reading.cell("type"))):
+        reading.remarks.append("warning: its range goes below zero, and its type cannot; check its format")
+        return kind
+    reading.remarks.append("its range goes below zero, so it is taken as signed")
+    return kind._replace(kind="int")
 
 
 def _place(reading: RowReading, listed: Address, tables: tuple[str, ...], is_bit: bool | None) -> tuple[str, int]:
@@ -204,15 +225,19 @@ def _in_bytes(reading: RowReading) -> bool | None:
     return "byte" in word if re.search("byte|reg|word", word) else reading.rules.lengths_in_bytes
 
 
-def _count(reading: RowReading, kind: DataType, listed: Address, bits: tuple[int, int] | None) -> int:
+def _count(reading: RowReading, kind: DataType, listed: Address, part: Bits | None) -> int:
     length, in_bytes, usual = _length(reading), _in_bytes(reading), 2 if kind.kind == "float" else 1
+    if part and kind.kind in ("bool", "uint", "int") and (kind.bits or 1) == 1 and (kind.bits or not length):
+        return part.registers
     if length and in_bytes is None and not kind.bits and not listed.spans:
         if (kind.kind, length) not in (("float", 2), ("float", 8)):
             raise UnusableRowError(f"its length, {length}, may be in bytes or registers; write the type with its size")
         in_bytes = length == 8
     stated = listed.spans or (length and ((length + 1) // 2 if in_bytes else length))
     if kind.kind == "bool":
-        return 2 if bits and bits[1] > 15 else 1
+        if stated and stated > 1 and (listed.spans or in_bytes is not None):
+            raise UnusableRowError(f"it spans {stated} registers; give it a type such as uint32, or each bit a row")
+        return 1
     if not kind.bits and not stated and kind.kind != "float":
         reading.notes.append(f"warning: the type {quoted(reading.cell('type'))} gives no size, and is taken as 16 bits")
     count = (kind.bits + 8) // 16 if kind.bits else stated or usual

@@ -6,7 +6,16 @@ from fractions import Fraction
 from math import log10
 from typing import Any
 
-from bridge.commission.cell_words import access_in, is_reserved, markers_in, range_in, states_in, yes_or_no
+from bridge.commission.cell_words import (
+    BIT_TABLES,
+    access_in,
+    is_reserved,
+    markers_in,
+    range_in,
+    states_in,
+    table_in_heading,
+    yes_or_no,
+)
 from bridge.commission.choices import OpenQuestionError, Place, UnusableRowError
 from bridge.commission.numerals import address_in, number_in, written
 from bridge.commission.row_binding import Location, RowReading, listed_address, locate
@@ -43,6 +52,8 @@ def entry_from(reading: RowReading) -> Entry:
         raise UnusableRowError(f"it is a comment: {quoted(row.cells[0])}")
     if _is_a_total(reading):
         raise UnusableRowError("it is the sum of the rows above it")
+    if table := table_in_heading(block.heading(row)):
+        raise UnusableRowError(f"it is a heading that names the {table} table")
     listed = listed_address(reading)
     if block.sheet.separator and 0 < len(block.header.cells) < len(row.cells) and not _harmless_excess(reading):
         raise UnusableRowError(f"it has more cells than the header; quote those that hold {block.sheet.separator!r}")
@@ -92,7 +103,8 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
     scale = _ONE if is_bool or entry.scaled_by else scale_of(reading, unit, location.kind == "float")
     offset = 0 if is_bool else reading.number("offset") or 0
     plain = scale == 1 and not offset and location.kind != "float" and not entry.scaled_by
-    source, states = _states(reading, is_bool, bool(unit.unit)) if plain else ("", {})
+    source, states = _states(reading, location, is_bool, bool(unit.unit)) if plain else ("", {})
+    is_bool = is_bool and states.keys() <= {0, 1}
     if is_bool or states:
         point["type"] = "bool" if is_bool else "enum"
         if states:
@@ -119,7 +131,7 @@ def _meaning(reading: RowReading, entry: Entry) -> list[str]:
     return [reading.cell(role) for role in said]
 
 
-def _states(reading: RowReading, is_bool: bool, has_unit: bool) -> tuple[str, dict[int, str]]:
+def _states(reading: RowReading, location: Location, is_bool: bool, has_unit: bool) -> tuple[str, dict[int, str]]:
     """The role of the cell that lists them, and the states."""
     for role in ("states", "unit", "range", "notes", "description"):
         text = reading.cell(role)
@@ -128,8 +140,12 @@ def _states(reading: RowReading, is_bool: bool, has_unit: bool) -> tuple[str, di
         if not (states := states_in(text)):
             continue
         if is_bool:
-            return (role, states) if states.keys() == {0, 1} else ("", {})
-        if {1, 2, 4, 8} <= states.keys() and all(number.bit_count() <= 1 for number in states):
+            # As a bool, a register that holds 1 for dry and 2 for wet would be true in both.
+            is_register = location.table not in BIT_TABLES and not location.bits
+            return (role, states) if states.keys() == {0, 1} or is_register else ("", {})
+        if not location.bits and re.search(r"bit ?(field|map|mask|s\b)", folded(reading.cell("type"))):
+            reading.remarks.append("its type says that its states are bits, so it stays a number")
+        elif {1, 2, 4, 8} <= states.keys() and all(number.bit_count() <= 1 for number in states):
             reading.remarks.append("its states look like flags that can add up, so it stays a number")
         elif not has_unit:  # With a unit, they are the special values of a quantity: 0=Off;255=Auto.
             return role, states

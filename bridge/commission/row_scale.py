@@ -18,7 +18,7 @@ _FORMULA = re.compile(r"(?:x|raw|reg|register) ?([*×/÷]) ?([\d.,]+)")
 _SMA_FORMATS = {f"FIX{places}": str(places) for places in range(5)} | {"TEMP": "1"}
 _SMA_FORMATS |= dict.fromkeys(("RAW", "ENUM", "TAGLIST", "UTF8", "DT", "FW", "REV", "IP4", "Duration"), "")
 _IN_PROSE = re.compile(
-    r"(?:(?<!\w)[x×*] ?|\b(?:divide|multipl|scale|factor)\w*:? (?:by |of )?|\bvalue ?/ ?)(?:10+|0[.,]0*1)\b"
+    r"(?:(?:(?<!\w)x|[×*]) ?|\b(?:divide|multipl|scale|factor)\w*:? (?:by |of )?|\bvalue ?/ ?)(?:10+|0[.,]0*1)\b"
     r"|\b(?:ten|hundred|thousand)ths\b|\bin 0[.,]0*1"
 )
 

@@ -100,6 +100,8 @@ def test_powers_of_ten_under_an_unknown_title_are_asked_about(tmp_path):
     [
         ("Address,Name,Notes\n0,A,divide by 100", "", "may be a scale"),
         ("Address,Name\n0,Temp (x10)", "", "may be a scale"),
+        ("Address,Name,Notes\n0,A,Value weight: Volt*10", "", "may be a scale"),
+        ("Address,Thing,Unit\n0,A,V", "", "no column gives the names"),
         ("Address,Name,Raw max,Eng max\n0,A,4095,16", "", "may imply a scale"),
         ("Address,Name\n0,A\n2,B", "", "no column gives the types"),
         ("Address,Name\n40001,A", "--address-base 1", "is taken as 40000 on the wire"),
