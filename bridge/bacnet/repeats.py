@@ -9,8 +9,8 @@ REMEMBER_FOR = 12.0
 """Seconds from the last copy. Clients retry after 3 to 10."""
 _AT_MOST = 60.0
 """Seconds from the first copy. By then every client has given up, and one with a single invoke ID means it anew."""
-_ROUND = 250
-"""After so many other requests, a client's 256 invoke IDs have come round, and an equal request is a new one."""
+_UNSEEN = 6
+"""Of a client's 256 invoke IDs, so many in a round may have been in use, or gone to other servers."""
 _MAX_PEERS = 1024
 
 
@@ -28,6 +28,17 @@ class _Client:
     count: int = 0
     attempts: dict[tuple[int, int], Attempt] = field(default_factory=dict)
     """By device and invoke ID."""
+    latest: dict[int | None, int] = field(default_factory=dict)
+    """Its last invoke ID to each device, and under None to any. Clients count in either way."""
+
+    def note(self, device: int, invoke: int) -> None:
+        self.count += 1
+        self.latest[device] = self.latest[None] = invoke
+
+    def has_come_round(self, attempt: Attempt, device: int, invoke: int) -> bool:
+        """The count alone cannot tell: a busy client goes round many times, past the ID that it is waiting on."""
+        is_next = any(0 < (invoke - self.latest[to]) % 256 <= _UNSEEN for to in (device, None))
+        return is_next and self.count - attempt.count >= 256 - _UNSEEN
 
 
 class Repeats:
@@ -38,7 +49,7 @@ class Repeats:
     def passed(self, peer: Peer, device: int, invoke: int) -> None:
         """A request that changes nothing. Whatever had its invoke ID before is over."""
         if client := self.clients.get(peer):
-            client.count += 1
+            client.note(device, invoke)
             client.attempts.pop((device, invoke), None)
 
     def earlier(self, peer: Peer, device: int, invoke: int, request: bytes) -> Attempt | None:
@@ -48,7 +59,7 @@ class Repeats:
             return None
         now = self._now()
         old = now - attempt.seen > REMEMBER_FOR or now - attempt.first > _AT_MOST
-        if attempt.answer and (old or client.count - attempt.count >= _ROUND):
+        if attempt.answer and (old or client.has_come_round(attempt, device, invoke)):
             return None
         attempt.seen = now
         return attempt
@@ -57,7 +68,7 @@ class Repeats:
         if peer not in self.clients and len(self.clients) >= _MAX_PEERS:
             del self.clients[next(iter(self.clients))]
         client = self.clients.setdefault(peer, _Client())
-        client.count += 1
+        client.note(device, invoke)
         attempt = client.attempts[device, invoke] = Attempt(request, client.count, self._now(), self._now())
         return attempt
 

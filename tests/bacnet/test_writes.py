@@ -156,13 +156,35 @@ async def test_a_retried_command_runs_once_whether_its_answer_was_slow_or_lost()
         assert len(bench.driver.sent) == 2
 
 
+async def poll(bench, device, invoke):
+    await bench.ws.ask_raw(device, 12, bytes.fromhex("0c00c0000c 1955"), invoke % 256)
+
+
+@pytest.mark.parametrize("polled", [UNIT, OTHER])
+@pytest.mark.parametrize("polls", [20, 240, 300, 1000])
 @virtual
-async def test_an_equal_write_is_new_once_the_invoke_ids_have_come_round():
+async def test_a_retry_runs_once_however_much_its_client_has_polled_meanwhile(polled, polls):
+    """An invoke ID is not given out again while its request is open (clause 20.1.2.6)."""
     async with running() as bench:
-        await bench.ws.write(UNIT, RESET, "active")
-        for _ in range(255):
-            await bench.ws.read(UNIT, DOOR)
-        await bench.ws.write(UNIT, RESET, "active")
+        await bench.ws.write(UNIT, RESET, "active", invoke=9)
+        for invoke in [n for n in range(10, 10 + polls) if n % 256 != 9]:
+            await poll(bench, polled, invoke)
+        await bench.ws.write(UNIT, RESET, "active", invoke=9)
+        assert len(bench.driver.sent) == 1
+
+
+@pytest.mark.parametrize(("polled", "own_counter"), [(UNIT, False), (OTHER, False), (UNIT, True)])
+@pytest.mark.parametrize("first", [0, 9])
+@virtual
+async def test_an_equal_write_is_new_once_the_invoke_ids_have_come_round(polled, own_counter, first):
+    """A client counts its IDs for all devices together, or for each on its own."""
+    async with running() as bench:
+        await bench.ws.write(UNIT, RESET, "active", invoke=first)
+        for invoke in range(first + 1, first + 256):
+            await poll(bench, polled, invoke)
+        if own_counter:
+            await poll(bench, OTHER, 100)
+        await bench.ws.write(UNIT, RESET, "active", invoke=first)
         assert len(bench.driver.sent) == 2
 
 
