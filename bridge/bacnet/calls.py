@@ -92,6 +92,10 @@ class _Line:
         then = partial(self._transmit, invoke, call, retries - 1) if retries else partial(self.finish, invoke, None)
         call.timer = self._loop.call_later(self._settings.apdu_timeout, then)
 
+    def knows(self, invoke: int) -> bool:
+        """Whether an answer with this ID is awaited, or could be a copy of one that has come."""
+        return invoke in self.pending or self.freed.get(invoke, -REST) + REST > self._loop.time()
+
     def finish(self, invoke: int, answer: bytes | None) -> None:
         if call := self.pending.pop(invoke, None):
             if call.timer:
@@ -128,8 +132,20 @@ class Calls:
     def answered(self, device: BacnetDevice, peer: Peer, apdu: bytes) -> None:
         if apdu[0] & 0xF0 == Pdu.ABORT and apdu[2] in _PASSING:
             return  # It is too busy just now, and the retry will come.
-        if line := self._lines.get((peer, device.key)):
-            line.finish(apdu[1], apdu)
+        invoke, line = apdu[1], self._lines.get((peer, device.key))
+        if not (line and line.knows(invoke)):
+            line = self._to_other_port(device, peer, invoke)
+        if line:
+            line.finish(invoke, apdu)
+
+    def _to_other_port(self, device: BacnetDevice, peer: Peer, invoke: int) -> _Line | None:
+        """YABE listens on the shared port and answers from one of its own. Unheard, it would get one alarm for ever."""
+        for (to, key), line in self._lines.items():
+            if key == device.key and (to.address[0], to.network, to.mac) == (peer.address[0], peer.network, peer.mac):
+                call = line.pending.get(invoke)
+                if call and call.service is Confirmed.CONFIRMED_EVENT_NOTIFICATION:
+                    return line
+        return None
 
     def tick(self) -> None:
         oldest = asyncio.get_running_loop().time() - 10 * REST

@@ -12,8 +12,10 @@ from tests.bacnet.bench import (
     LEAK,
     ONLINE,
     OTHER,
+    STRANGER,
     TOLD,
     UNIT,
+    WRITER,
     listed,
     running,
     steps,
@@ -87,6 +89,32 @@ async def test_a_silenced_device_holds_up_no_other_devices_alarm():
         put(bench.core, "other.Leak", True)
         await asyncio.sleep(20)
         assert [heard.device for heard in bench.ws.heard] == [UNIT, OTHER]
+
+
+@pytest.mark.parametrize(("answers_from", "counts"), [((WRITER[0], 50000), True), (STRANGER, False)])
+@virtual
+async def test_a_recipient_may_confirm_from_another_port_but_not_from_another_host(answers_from, counts):
+    async with running(bacnet=TOLD) as bench:
+        bench.stations[WRITER] = recipient = bench.station(answers_from)
+        await recipient.subscribe(UNIT, ONLINE, confirmed=True)
+        await bench.put("Leak", True)
+        await bench.put("Leak", False)
+        await asyncio.sleep(60)
+        assert (steps(recipient) == [(LEAK, "normal", "offnormal"), (LEAK, "offnormal", "normal")]) is counts
+        assert bool(bench.core.status.troubles) is not counts
+
+
+@virtual
+async def test_one_recipient_does_not_confirm_for_another_on_its_host(monkeypatch):
+    monkeypatch.setattr("random.randrange", lambda _: 5)
+    away = WRITER[0], 47809
+    async with running(bacnet=f"recipients: [{{address: {WRITER[0]}}}, {{address: '{away[0]}:{away[1]}'}}]") as bench:
+        await bench.put("Leak", True)
+        bench.ws.send(UNIT, bytes((0x20, 5, 2)))  # Its own confirmation, once more.
+        await asyncio.sleep(1)
+        back = bench.station(away)
+        await asyncio.sleep(5)
+        assert steps(back) == [(LEAK, "normal", "offnormal")]
 
 
 @pytest.mark.parametrize("power_cut", [False, True])
