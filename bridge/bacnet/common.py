@@ -24,6 +24,8 @@ class PortState:
 
     number: int
     """Of its network. 0 while that is neither set nor learned."""
+    vouched: bool = False
+    """The number was learned from a router that has it configured."""
     interface: IPv4Interface = field(default_factory=lambda: IPv4Interface("0.0.0.0/32"))
     reliable: bool = True
     foreign_devices: Callable[[], Iterable[tuple[Address, int, int]]] = tuple

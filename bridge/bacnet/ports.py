@@ -8,7 +8,7 @@ from bridge.bacnet.objects import BacnetObject, Property, Shape, Table, fixed, t
 from bridge.bacnet.peers import Address, mac_of
 
 _IPV4, _VIRTUAL = 5, 7
-_UNKNOWN, _LEARNED, _CONFIGURED = 0, 1, 3
+_UNKNOWN, _LEARNED, _LEARNED_CONFIGURED, _CONFIGURED = range(4)
 _NO_ADDRESS = tags.octets(bytes(4))
 
 
@@ -59,7 +59,8 @@ def _ip_port(common: Common) -> Table:
     port, settings = common.port, common.settings
 
     def quality(_: NetworkPort) -> bytes:
-        return tags.enumerated(_CONFIGURED if settings.network else _LEARNED if port.number else _UNKNOWN)
+        learned = _LEARNED_CONFIGURED if port.vouched else _LEARNED
+        return tags.enumerated(_CONFIGURED if settings.network else learned if port.number else _UNKNOWN)
 
     def peers(_: NetworkPort) -> list[bytes]:
         return [tags.within(0, _host_and_port(peer)) + tags.octets(b"\xff" * 4, 1) for peer in broadcast_table(common)]

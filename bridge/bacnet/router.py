@@ -166,7 +166,8 @@ class Router:
         if number == self._virtual:
             self._complaints.clash("network", f"{said}, which is the virtual one's. Change bacnet.virtual_network")
         elif own is None:
-            self._port.number = number
+            if data[2] or not self._port.vouched:
+                self._port.number, self._port.vouched = number, bool(data[2])
         elif number != own:
             self._complaints.clash("network", f"{said}, and bacnet.network says {own}. Make them agree")
 

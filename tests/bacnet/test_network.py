@@ -102,8 +102,27 @@ async def test_the_number_of_the_ip_network_is_learned_and_told():
         await bench.inject("810b000a018013000901")
         assert await bench.inject("810b0007018012") == [("810b000a018013000900", BROADCAST)]
         port = await bench.ws.read_many(GATEWAY, "network-port,1", "all")
-        assert (port["network-number"], str(port["network-number-quality"])) == (9, "learned")
+        assert (port["network-number"], str(port["network-number-quality"])) == (9, "learned-configured")
         assert (port["mac-address"].hex(), port["ip-subnet-mask"].hex()) == ("c0000201bac0", "ffffff00")
+
+
+@pytest.mark.parametrize(
+    ("heard", "number", "quality"),
+    [
+        ([], 0, "unknown"),
+        (["000800", "000900"], 9, "learned"),
+        (["000800", "000901"], 9, "learned-configured"),
+        (["000801", "000900"], 8, "learned-configured"),
+        (["000801", "000901"], 9, "learned-configured"),
+    ],
+)
+@virtual
+async def test_a_network_number_that_its_teller_was_given_goes_before_one_that_it_learned(heard, number, quality):
+    async with running() as bench:
+        for said in heard:
+            await bench.inject(f"810b000a018013{said}")
+        port = await bench.ws.read_many(GATEWAY, "network-port,1", "all")
+        assert (port["network-number"], str(port["network-number-quality"])) == (number, quality)
 
 
 @pytest.mark.parametrize(
