@@ -127,6 +127,16 @@ async def test_what_was_not_known_is_never_logged_as_dry():
         assert list(gap.logDatum.logStatus) == [0, 0, 1]
 
 
+@pytest.mark.parametrize(
+    ("log", "value"), [("trend-log,3", 7), ("trend-log,3", False), ("trend-log,4", 0.0), (LOG, ""), (LOG, "12 V")]
+)
+@virtual
+async def test_a_value_that_an_edited_model_has_no_meaning_for_is_logged_as_a_failure(log, value):
+    async with logging([Sample(1, START, value, Quality.GOOD)]) as bench:
+        (record,), _, _ = await read_range(bench, log)
+        assert record.logDatum.failure and list(record.statusFlags) == FAULT
+
+
 @virtual
 async def test_each_type_is_logged_as_its_present_value():
     async with logging([Sample(1, START, 4, Quality.GOOD)]) as bench:
