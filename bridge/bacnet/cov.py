@@ -3,7 +3,6 @@
 import asyncio
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from math import inf, isfinite
 
@@ -18,7 +17,7 @@ from bridge.bacnet.peers import Peer
 from bridge.bacnet.points import Watchable
 from bridge.bacnet.requests import Subscribe
 from bridge.bacnet.router import Router
-from bridge.bacnet.subscription import Subscription
+from bridge.bacnet.subscription import Subscriber, Subscription
 from bridge.bacnet.transactions import Request
 from bridge.core.status import Client
 from bridge.core.store import Change
@@ -31,18 +30,6 @@ BURST, PAUSE = 20, 0.02
 GIVE_UP_AFTER = 3600.0
 PARTING_TIME = 2.0
 _UNCONFIRMED = bytes((Pdu.UNCONFIRMED, Unconfirmed.UNCONFIRMED_COV_NOTIFICATION))
-
-
-@dataclass(slots=True, eq=False)
-class Subscriber:
-    peer: Peer
-    subscriptions: set[Subscription] = field(default_factory=set)
-    due: tuple[OrderedDict[Subscription, None], ...] = field(default_factory=lambda: (OrderedDict(), OrderedDict()))
-    """Unconfirmed, and confirmed."""
-    in_flight: int = 0
-    silent_since: float = inf
-    burst: int = 0
-    pause: asyncio.TimerHandle | None = None
 
 
 class Cov:

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
 from bridge.bacnet import forms, reporting, tags
+from bridge.bacnet.device import BacnetDevice
 from bridge.bacnet.identity import instance_of, name_of, type_of
 from bridge.bacnet.numbers import NO_UNITS, EventState, ObjectType, Prop, Reliability, key_of
 from bridge.bacnet.objects import BacnetObject, Property, Shape, Table, fixed, table_of
@@ -16,7 +17,6 @@ from bridge.core.model import PointDef
 from bridge.core.reading import Quality, Value
 
 if TYPE_CHECKING:
-    from bridge.bacnet.device import BacnetDevice
     from bridge.bacnet.subscription import Subscription
 
 FLAGS = [tags.bits((number & 8, number & 4, False, number & 1)) for number in range(16)]
@@ -63,7 +63,7 @@ class Watchable(BacnetObject):
 class PointObject(Watchable):
     __slots__ = ("_alarm", "_index", "_readings", "override", "pattern", "point", "transitions")
 
-    def __init__(self, device: "BacnetDevice", point: Point, pattern: Pattern, alarm: Alarm | None) -> None:
+    def __init__(self, device: BacnetDevice, point: Point, pattern: Pattern, alarm: Alarm | None) -> None:
         super().__init__(device, key_of(pattern.type, instance_of(point, device.common.settings)), pattern.table)
         self.point = point
         self.pattern = pattern
@@ -132,7 +132,7 @@ class CommandObject(Watchable):
 
     __slots__ = ("command",)
 
-    def __init__(self, device: "BacnetDevice", command: Command) -> None:
+    def __init__(self, device: BacnetDevice, command: Command) -> None:
         super().__init__(device, key_of(type_of(command), instance_of(command, device.common.settings)), _COMMAND)
         self.command = command
         self.watchers = None

@@ -1,17 +1,13 @@
 """Notification Class objects. A recipient list is the site file's, with whatever workstations have changed since."""
 
-from typing import TYPE_CHECKING
-
 from bridge.bacnet import requests, tags
 from bridge.bacnet.destination import Destination
+from bridge.bacnet.device import BacnetDevice
 from bridge.bacnet.numbers import ObjectType, Prop, key_of
 from bridge.bacnet.objects import BacnetObject, Items, Property, Shape, fixed, table_of
 from bridge.bacnet.peers import mac_of
 from bridge.bacnet.reporting import Band
 from bridge.schema.bacnet import BacnetSettings
-
-if TYPE_CHECKING:
-    from bridge.bacnet.device import BacnetDevice
 
 MAX_RECIPIENTS = 32
 
@@ -28,7 +24,7 @@ def configured(settings: BacnetSettings) -> list[Destination]:
 class NotificationClass(BacnetObject):
     __slots__ = ("_configured", "band", "destinations")
 
-    def __init__(self, device: "BacnetDevice", band: Band, from_site: list[Destination]) -> None:
+    def __init__(self, device: BacnetDevice, band: Band, from_site: list[Destination]) -> None:
         super().__init__(device, key_of(ObjectType.NOTIFICATION_CLASS, band.instance), _TABLE)
         self.band = band
         self.destinations = self._configured = from_site

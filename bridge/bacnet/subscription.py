@@ -1,17 +1,16 @@
-"""One COV subscription: what it watches, what it was last told, and whether there is news."""
+"""A COV subscriber and its subscriptions: what each watches, what it was last told, and whether there is news."""
 
-from dataclasses import dataclass
+import asyncio
+from collections import OrderedDict
+from dataclasses import dataclass, field
 from math import ceil, inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bridge.bacnet import forms, tags
 from bridge.bacnet.numbers import Prop
 from bridge.bacnet.peers import Peer
 from bridge.bacnet.points import FAULT, FLAGS, PointObject, Watchable
 from bridge.bacnet.requests import Reference
-
-if TYPE_CHECKING:
-    from bridge.bacnet.cov import Subscriber
 
 _STATUS_FLAGS = tags.enumerated(Prop.STATUS_FLAGS, 0) + b"\x2e"
 _PRESENT_VALUE = tags.enumerated(Prop.PRESENT_VALUE, 0)
@@ -105,3 +104,15 @@ class Subscription:
     def _remaining(self, now: float) -> int:
         """0 stands for no end."""
         return 0 if self.expires == inf else min(max(ceil(self.expires - now), 1), 2**32 - 1)
+
+
+@dataclass(slots=True, eq=False)
+class Subscriber:
+    peer: Peer
+    subscriptions: set[Subscription] = field(default_factory=set)
+    due: tuple[OrderedDict[Subscription, None], ...] = field(default_factory=lambda: (OrderedDict(), OrderedDict()))
+    """Unconfirmed, and confirmed."""
+    in_flight: int = 0
+    silent_since: float = inf
+    burst: int = 0
+    pause: asyncio.TimerHandle | None = None
