@@ -29,6 +29,8 @@ class Sent:
         self._meant: dict[int, int] = {}
         """What the first Republish after a break is given, by the number that it asks for."""
         self._held_until = 0.0
+        self.in_doubt: set[int] = set()
+        """Of any other client: what was under way at the break, and is neither acknowledged nor asked for since."""
 
     @property
     def catching_up(self) -> bool:
@@ -40,7 +42,7 @@ class Sent:
 
     def keep(self, message: bytes, room: int) -> None:
         while self._messages and (len(self._messages) >= KEPT or self._bytes > room):
-            self.acknowledge(next(iter(self._messages)))
+            self._drop(next(iter(self._messages)))
         self._messages[self.next] = message
         self._bytes += len(message)
         self.next = self.next % 0xFFFFFFFF + 1
@@ -51,12 +53,13 @@ class Sent:
     def acknowledge(self, sequence: int) -> int:
         if sequence not in self._messages:
             return Status.BadSequenceNumberUnknown
-        self._bytes -= len(self._messages.pop(sequence))
-        self._announced.discard(sequence)
+        self._drop(sequence)
+        self.in_doubt.discard(sequence)
         return Status.Good
 
     def reconnected(self, product: str) -> None:
         self._meant, self._held_until = {}, 0.0
+        self.in_doubt = set() if product in (NODE_OPCUA, ASYNCUA) else set(self._messages)
         if product in (NODE_OPCUA, ASYNCUA) and self._messages:
             # asyncua has one Publish under way at a time, so it can have missed only the last.
             missed = self._messages if product == NODE_OPCUA else [self.next - 1]
@@ -73,4 +76,9 @@ class Sent:
             raise Fault(Status.BadMessageNotAvailable)
         if self.catching_up:
             self._held_until = get_running_loop().time() + CATCH_UP_WITHIN
+        self.in_doubt.discard(sequence)
         return self._messages[sequence]
+
+    def _drop(self, sequence: int) -> None:
+        self._bytes -= len(self._messages.pop(sequence))
+        self._announced.discard(sequence)

@@ -29,6 +29,8 @@ class Holder(Protocol):
 
     def ended(self, subscription: "Subscription") -> None: ...
 
+    def resumed(self, subscription: "Subscription") -> None: ...
+
     def rights_changed(self, subscription: "Subscription", may_write: bool) -> None: ...
 
 
@@ -78,6 +80,7 @@ class Subscription:
         """Its client is on a new connection. The next tick decides when to publish."""
         self.sent.reconnected(product)
         self.outbox.postpone(self)
+        self.holder.resumed(self)
 
     def move_to(self, outbox: Outbox) -> None:
         self.outbox.release(self, self._farewell(Status.GoodSubscriptionTransferred))

@@ -1,5 +1,6 @@
 """The Subscription services."""
 
+import asyncio
 import secrets
 
 from asyncua import ua
@@ -15,6 +16,7 @@ from bridge.opcua.session import Session
 from bridge.opcua.subscription import REPORTING, Subscription
 from bridge.opcua.values import Fault, Status
 
+REPUBLISH_WITHIN = 3.0
 _BY_USER = (AttributeIds.UserAccessLevel, AttributeIds.UserExecutable)
 
 
@@ -23,12 +25,19 @@ class Subscriptions:
         self.share = limits.BACKLOG_BYTES
         self._feed = feed
         self._all: dict[int, Subscription] = {}
+        self._making_up: dict[Subscription, asyncio.Task[None]] = {}
 
     def ended(self, subscription: Subscription) -> None:
         del self._all[subscription.id]
         self._share_out()
         self._feed.remove_all(list(subscription.items.values()))
         subscription.items.clear()
+        self._stop_making_up(subscription)
+
+    def resumed(self, subscription: Subscription) -> None:
+        self._stop_making_up(subscription)
+        if subscription.sent.in_doubt:
+            self._making_up[subscription] = asyncio.create_task(self._make_up(subscription))
 
     def rights_changed(self, subscription: Subscription, may_write: bool) -> None:
         """A monitored UserAccessLevel or UserExecutable follows the session's new user."""
@@ -109,9 +118,20 @@ class Subscriptions:
 
     async def resend(self, subscription: Subscription) -> None:
         """Have the next message hold a value of every reporting item."""
+        subscription.sent.in_doubt.clear()
         async for item in paced(list(subscription.items.values())):
             if item.mode == REPORTING and not item.queue:
                 self._feed.resend(item)
+
+    async def _make_up(self, subscription: Subscription) -> None:
+        """open62541 never uses Republish, and would go on showing "dry" if "wet" was lost with its connection."""
+        await asyncio.sleep(REPUBLISH_WITHIN)
+        if subscription.sent.in_doubt:
+            await self.resend(subscription)
+
+    def _stop_making_up(self, subscription: Subscription) -> None:
+        if task := self._making_up.pop(subscription, None):
+            task.cancel()
 
     def _take_over(self, session: Session, number: int) -> Subscription:
         subscription = self._all.get(number)

@@ -1,5 +1,6 @@
 """What Republish gives after a broken connection. tests/interop shows the same with node-opcua itself."""
 
+import asyncio
 from types import SimpleNamespace
 
 import pytest
@@ -7,7 +8,7 @@ from asyncua import Client, ua
 
 from bridge.opcua.sent import NODE_OPCUA, Sent
 from bridge.opcua.values import Fault
-from tests.support.opcua import nid
+from tests.support.opcua import USERS, VIEWER, Plant, Watch, ask, nid, open_channel
 from tests.support.waiting import until
 
 
@@ -39,6 +40,40 @@ async def test_no_other_client_is_held_back_or_given_what_it_did_not_ask_for():
     assert not sent.catching_up
     with pytest.raises(Fault, match="BadMessageNotAvailable"):
         sent.again(0)
+
+
+@pytest.mark.parametrize("transferred", [False, True], ids=["same session", "transferred"])
+@pytest.mark.parametrize(("response", "given"), [("none", [True]), ("republish", []), ("acknowledge", [])])
+async def test_a_client_that_passes_over_a_missed_message_is_sent_the_present_values_and_no_other_is(
+    tmp_path, monkeypatch, transferred, response, given
+):
+    time_is_up = asyncio.Event()
+    patient = SimpleNamespace(sleep=lambda _: time_is_up.wait(), create_task=asyncio.create_task)
+    monkeypatch.setattr("bridge.opcua.subscriptions.asyncio", patient)
+    async with Plant(tmp_path, f"security: none, {USERS}") as plant:
+        plant.put("unit.Sensors.6.Leak", False)
+        old = await plant.connect(VIEWER if transferred else None)
+        watch = await Watch.on(old)
+        await watch.monitor("unit.Sensors.6.Leak")
+        assert await watch.values() == [False]
+        plant.put("unit.Sensors.6.Leak", True)
+        assert (await watch.publish(1)).AvailableSequenceNumbers == [2]  # The one that is lost.
+        token = old.uaclient.protocol.authentication_token
+        old.disconnect_socket()
+        if transferred:
+            watch.client = await plant.connect(VIEWER)
+            await ask(watch.client, "TransferSubscriptions", SubscriptionIds=[watch.id], SendInitialValues=False)
+        else:
+            watch.client = await plant.client()
+            await open_channel(watch.client)
+            watch.client.uaclient.protocol.authentication_token = token
+            await ask(watch.client, "ActivateSession")
+        if response == "republish":
+            await watch.ask("Republish", RetransmitSequenceNumber=2)
+        assert not (await watch.publish(*[2] * (response == "acknowledge"))).NotificationMessage.NotificationData
+        time_is_up.set()
+        await asyncio.gather(*plant.server._subscriptions._making_up.values())
+        assert await watch.values() == given
 
 
 @pytest.mark.parametrize("later", [[], [2]], ids=["and no change after it", "and a change after it"])

@@ -144,7 +144,8 @@ async def test_no_session_can_touch_anothers_subscription(plant, client):
     assert await watch.values() == [None, 1]
 
 
-async def test_a_transferred_subscription_goes_on_for_the_same_user_only(tmp_path):
+async def test_a_transferred_subscription_goes_on_for_the_same_user_only(tmp_path, monkeypatch):
+    monkeypatch.setattr("bridge.opcua.subscriptions.REPUBLISH_WITHIN", 3600)
     async with Plant(tmp_path, f"security: none, {USERS}") as plant:
         old = await Watch.on(await plant.connect(OPERATOR))
         await old.monitor("unit.Count")
