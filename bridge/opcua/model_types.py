@@ -7,6 +7,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
 
 from asyncua import ua
 
@@ -33,6 +34,8 @@ from bridge.opcua.node import (
     standard,
 )
 
+VERSION, PUBLISHED = "1.0.0", datetime(2026, 1, 1, tzinfo=UTC)
+"""Of our namespaces. Engineering tools match a NodeSet file to a server by these."""
 LINK_TYPE: Id = (MODELS, f"fieldbridge:{LINK}")
 DEVICE_RECORD_TYPE: Id = (MODELS, "fieldbridge::DeviceRecord")
 LINK_DESCRIPTION = "How the device answers on its bus"

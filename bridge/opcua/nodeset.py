@@ -15,7 +15,7 @@ from asyncua import ua
 
 from bridge.core.device import Device
 from bridge.core.model import Model
-from bridge.opcua.model_types import ModelTypes
+from bridge.opcua.model_types import PUBLISHED, VERSION, ModelTypes
 from bridge.opcua.node import (
     DI,
     DI_URI,
@@ -39,7 +39,7 @@ from bridge.schema.models import built_in_models
 MODELS_FILE = "Fieldbridge.Models.NodeSet2.xml"
 _SCHEMA, _TYPES = "http://opcfoundation.org/UA/2011/03/UANodeSet.xsd", "http://opcfoundation.org/UA/2008/02/Types.xsd"
 _INDEX_IN_FILE = {UA: 0, DI: 1, MODELS: 2, SITE: 3}
-_OURS = {"Version": "1.0.0", "PublicationDate": "2026-01-01T00:00:00Z"}
+_OURS = {"Version": VERSION, "PublicationDate": f"{PUBLISHED:%Y-%m-%dT%H:%M:%SZ}"}
 _REQUIRED = [
     {"ModelUri": UA_URI, "Version": "1.04", "PublicationDate": "2019-05-01T00:00:00Z"},
     {"ModelUri": DI_URI, "Version": "1.02", "PublicationDate": "2019-05-01T00:00:00Z"},

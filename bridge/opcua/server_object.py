@@ -10,6 +10,7 @@ from asyncua.ua.object_ids import ObjectIdNames
 from bridge import __version__
 from bridge.core.live import Core
 from bridge.opcua import limits
+from bridge.opcua.model_types import PUBLISHED, VERSION
 from bridge.opcua.node import (
     APPLICATION,
     DI_URI,
@@ -120,8 +121,8 @@ def _namespace(index: int, uri: str) -> Node:
     parts = []
     for name, data_type, value in (
         ("NamespaceUri", "String", ua.Variant(uri)),
-        ("NamespaceVersion", "String", ua.Variant("1.05" if borrowed else __version__)),
-        ("NamespacePublicationDate", "DateTime", ua.Variant(_NEVER)),
+        ("NamespaceVersion", "String", ua.Variant("1.05" if borrowed else VERSION)),
+        ("NamespacePublicationDate", "DateTime", ua.Variant(_NEVER if borrowed else PUBLISHED)),
         ("IsNamespaceSubset", "Boolean", ua.Variant(borrowed)),
         ("StaticNodeIdTypes", "IdType", ua.Variant([], ua.VariantType.Int32)),
         ("StaticNumericNodeIdRange", "NumericRange", ua.Variant([], ua.VariantType.String)),

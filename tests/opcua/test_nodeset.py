@@ -1,8 +1,11 @@
 import xml.etree.ElementTree as ET
+from datetime import datetime
 from importlib.resources import files
 
+from asyncua import ua
+
 from bridge.opcua.nodeset import MODELS_FILE, models_nodeset, site_nodesets
-from tests.support.opcua import Plant
+from tests.support.opcua import Plant, browse, value
 
 
 def by_id(document):
@@ -28,3 +31,14 @@ def test_a_sites_files_add_its_models_and_instances_and_change_no_built_in_type(
     assert "ns=3;s=unit.Heating" in instances and "ns=3;s=other.Heating" not in instances
     ours = {each.text for node in instances.values() for each in node.find("{*}References") if ";s=" in each.text}
     assert ours <= types.keys() | instances.keys()
+
+
+async def test_the_server_states_the_version_and_date_that_each_file_has(plant, client):
+    stated = {}
+    for namespace in await browse(client, ua.ObjectIds.Server_Namespaces):
+        parts = {part.BrowseName.Name: part.NodeId for part in await browse(client, namespace.NodeId)}
+        uri, *edition = [await value(client, parts[f"Namespace{it}"]) for it in ("Uri", "Version", "PublicationDate")]
+        stated[uri] = edition
+    for document in site_nodesets(plant.core.devices.values(), "plant").values():
+        model = ET.fromstring(document).find("{*}Models/{*}Model").attrib
+        assert stated[model["ModelUri"]] == [model["Version"], datetime.fromisoformat(model["PublicationDate"])]
