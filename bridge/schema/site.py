@@ -76,6 +76,7 @@ def site_from(source: Source, folder: Path, inspect: Inspector | None = None) ->
     site_checks.check_users(file, source)
     site_checks.check_buses(file, source)
     site_checks.check_addresses(file, source)
+    site_checks.check_broadcasts(file, source)
     _add_models(site, folder, source)
     _add_devices(site, source, inspect)
     site_checks.check_bacnet(file, site.devices, source)

@@ -1,6 +1,8 @@
 """Refuses a site that is well formed but cannot work."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from ipaddress import IPv4Interface
 
 from bridge.core.device import Command, Device, Point
 from bridge.core.objects import ObjectType, object_type
@@ -92,6 +94,15 @@ def check_line(name: str, device: DeviceSettings, bus: BusSettings, model: Model
         )
 
 
+def check_broadcasts(file: SiteFile, source: Source) -> None:
+    if file.bacnet is None or file.bacnet.foreign or not file.bacnet.address.endswith(("/31", "/32")):
+        return
+    with suppress(ValueError):  # An interface's name.
+        if not IPv4Interface(file.bacnet.address).is_loopback:
+            advice = "so workstations cannot discover the gateway: give the prefix of its subnet, such as /24"
+            source.warn(("bacnet", "address"), f"{file.bacnet.address} has no broadcast address, {advice}")
+
+
 def check_bacnet(file: SiteFile, devices: Mapping[str, Device], source: Source) -> None:
     if file.bacnet is None or _unsure(source, ("bacnet", "virtual_network")):
         return
@@ -106,8 +117,9 @@ def check_bacnet(file: SiteFile, devices: Mapping[str, Device], source: Source) 
                 source.error(at, f"{this} needs a bacnet_instance, since bacnet has a virtual_network")
         elif (other := instances.setdefault(settings.bacnet_instance, this)) != this:
             source.error(at, f"{other} and {this} both have BACnet instance {settings.bacnet_instance}")
-        if name == file.name:
-            source.error(("devices", name), f"{this} has the site's name, and BACnet device names must differ")
+        if name == (file.bacnet.name or file.name):
+            clash = f"{this} has the name of the gateway's own BACnet device: rename it, or set another bacnet.name"
+            source.error(("devices", name), clash)
     for device in devices.values():
         _check_objects([device], source, offsets=False)
 

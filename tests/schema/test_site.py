@@ -168,6 +168,31 @@ def test_stop_bits_alone_are_a_warning(tmp_path):
     assert warnings and all("stop bits" in warning.message for warning in warnings)
 
 
+@pytest.mark.parametrize(
+    ("address", "lines"),
+    [
+        ("192.0.2.10/32", [2]),
+        ("192.0.2.10/255.255.255.254", [2]),
+        ("192.0.2.10/30", []),
+        ("127.0.0.1/32", []),
+        ("192.0.2.10/32\n  foreign: {bbmd: 198.51.100.1}", []),
+    ],
+)
+def test_a_prefix_that_leaves_no_way_to_be_discovered_is_a_warning(tmp_path, address, lines):
+    warnings = site_of(tmp_path, changed(_=("127.0.0.1/8", address))).warnings
+    assert [warning.line for warning in warnings if "no broadcast address" in warning.message] == lines
+
+
+@pytest.mark.parametrize("start", ["name: hall\nbacnet:", "bacnet:\n  name: hall"])
+def test_a_device_cannot_have_the_name_of_the_gateways_bacnet_device(tmp_path, start):
+    (message,) = mistakes(tmp_path, changed(_=("bacnet:", start)))
+    assert message.startswith("site.yaml:13: ") and "bacnet.name" in message
+
+
+def test_a_device_may_have_the_sites_name_if_the_gateway_has_another(tmp_path):
+    assert "hall" in site_of(tmp_path, changed(_=("bacnet:", "name: hall\nbacnet:\n  name: Hall gateway"))).devices
+
+
 def test_all_mistakes_are_reported_in_one_run_the_models_too(tmp_path):
     text = changed(
         a=("baud", "bauds"), b=("address: 6", "address: 10"), c=("20}", "99}"), d=("deeter-lkc1500", "m.yaml")
