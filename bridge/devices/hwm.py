@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from loguru import logger
 
@@ -44,6 +45,8 @@ class Receiver(ModbusAdapter):
                     )
                 self._channels[member.number][1].append(point)
         super().__init__(setup)
+        if options["map"] == "auto":  # Old firmware may ignore the map that it is taken to have.
+            self.limits = replace(self.limits, always=hwm_maps.STANDARD_8.span(1))
 
     def bind(self) -> None:
         for number, (channel, points) in self._channels.items():

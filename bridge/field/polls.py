@@ -130,9 +130,10 @@ class Polls:
         sources = sources or self._short_reads(self._wants)
         if not sources:
             return Letter("L") if self._settings.protocol == "deeterleak" else Span(Table.HOLDING, 0)
+        always = self._station.limits.always
         if self.last_answered in sources:
-            return self.last_answered if attempt % 3 else _scattered(sources, attempt // 3)
-        return _scattered(sources, attempt - 1)
+            return self.last_answered if attempt % 3 else always or _scattered(sources, attempt // 3)
+        return always or _scattered(sources, attempt - 1)
 
     def sign_of_life(self, attempt: int, besides: Slot) -> Source | None:
         """The same, but never the read that has just failed. None if the device has nothing else."""

@@ -95,6 +95,8 @@ class ReadLimits:
     """No request crosses the edge of a block."""
     records: tuple[Span, ...] = ()
     """A record is read whole and alone."""
+    always: Span | None = None
+    """What every such device answers, for one whose wants may be wrong until it has been greeted."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -202,6 +202,20 @@ async def test_auto_finds_the_map_of_firmware_that_does_not_refuse_unknown_addre
         assert it["Map", *COUNTED] == (MAPS.index(name), 34562, 345.62)
 
 
+@pytest.mark.parametrize(("firmware", "name"), [(7, "standard-8"), (8, "standard-16"), (10, "alternate-16")])
+@pytest.mark.parametrize("before", [None, 10], ids=["absent at the start", "in place of a newer one"])
+@virtual
+async def test_firmware_that_ignores_unknown_addresses_is_found_by_the_probes(firmware, name, before):
+    async with hwm(receiver(), warm_up=2 if before else 0) as it:
+        it.wire.tamper = lambda pdu: b""
+        await asyncio.sleep(30)
+        device = it.wire.far_end.devices[0] = receiver(firmware=firmware)
+        it.wire.tamper = lambda pdu: b"" if device.answer(pdu)[0] & 0x80 else None
+        await asyncio.sleep(120 if before else 15)
+        await count(device, 34562)
+        assert it["Map", *COUNTED] == (MAPS.index(name), 34562, 345.62)
+
+
 @pytest.mark.parametrize("lost", [{0}, {1}, {0, 1}, {0, 2}, {0, 1, 2}, {0, 2, 4, 5}, {1, 3, 5}])
 @virtual
 async def test_lost_replies_do_not_make_auto_settle_for_a_map_without_ages(lost):
