@@ -25,6 +25,13 @@ def test_the_unit_passes_systemd_analyze_verify(unit):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_the_unit_loads_the_usb_drivers_first_so_that_an_adapter_plugged_in_later_is_allowed():
+    settings = [line.split("=", 1) for line in UNIT.read_text().splitlines() if line.startswith(("Wants=", "After="))]
+    for key in ("Wants", "After"):
+        units = {unit for name, value in settings if name == key for unit in value.split()}
+        assert units >= {"modprobe@usbserial.service", "modprobe@cdc_acm.service"}
+
+
 def test_systemd_rates_the_unit_as_hardened(unit):
     command = ["systemd-analyze", "security", "--offline=true", "--threshold=25", unit]
     done = subprocess.run(command, capture_output=True, text=True)
