@@ -54,6 +54,8 @@ def site_text(
             why = f"it answers at {finding.setting}; set it to {setting}, as the others are"
         elif not finding.matches:
             why = "it needs a model; make one with `fieldbridge import`, and scan again with --model FILE"
+        elif len(tied := [m.model for m in finding.matches if m.certainty == finding.matches[0].certainty]) > 1:
+            why = f"it may as well be {' or '.join(tied)}; look at the device, and give it the right model"
         else:
             why = _objection([*head, *device], folder)
         sureness = f"{finding.matches[0].certainty}: " if finding.matches else ""

@@ -124,6 +124,20 @@ async def test_a_stranger_is_unknown_until_a_model_of_ones_own_fits_it(tmp_path)
 
 
 @virtual
+async def test_a_device_that_fits_two_models_equally_is_given_neither(tmp_path):
+    model = (
+        "name: {}\npoints: {{V: {{type: int, bacnet: 1}}}}\nmodbus: {{points: {{V: {{table: holding, address: 101}}}}}}"
+    )
+    references = {name: f"./{name}.yaml" for name in ("meter", "gas")}
+    for name, reference in references.items():
+        (tmp_path / reference).write_text(model.format(name))
+    own = [load_model(reference, tmp_path).file for reference in references.values()]
+    search = await scanned(Cable(Line([Meter(4)])), own=own, addresses=[4], baud=19200)
+    text, left_out = site_text(search.question, search.findings, references, tmp_path)
+    assert not yaml.safe_load(text)["devices"] and "meter or gas" in left_out[0]
+
+
+@virtual
 async def test_the_estimate_is_about_what_an_empty_line_takes():
     began = asyncio.get_running_loop().time()
     search = await scanned(Cable(), baud=9600, protocol="modbus-rtu")
