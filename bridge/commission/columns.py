@@ -21,8 +21,8 @@ _NAMES = {
     "type": "datatype nativetype dataformat format type valuetype datentyp typ tipo encoding registertype",
     "signed": "signed sign signedunsigned signedness vorzeichen",
     "table": "table registertype regtype functioncode functioncodes function fc readfunction readfc modbusfunction "
-    "funktionscode objecttype modbustype inputtype area memoryarea type typ",
-    "write-function": "writefunction writefunctioncode writefc",
+    "funktionscode objecttype modbustype inputtype area memoryarea type typ read",
+    "write-function": "writefunction writefunctioncode writefc write",
     "access": "access rw readwrite writable writeable writeenable write accesstype accessmode zugriff accès "
     "permission permissions rorw attribute mode type",
     "read-only": "readonly ro",
@@ -91,6 +91,8 @@ _ONLY_IF = {
     ("scale", "precision"): r"(0[.,]0*[125]|1)( ?[^\d\s.,].*)?",
     ("scale", "lsb"): r"0[.,]\d+.*|10*( .*)?",
     ("decimals", "precision"): r"\d",
+    ("table", "read"): r"(?i)((fc ?0?|0x0?|0)[1-4]h?[ ,/]*)+",
+    ("write-function", "write"): r"(?i)(((fc ?0?|0x0?|0)[56f]|(fc ?)?1[56]|0x10|10h)h?[ ,/]*)+",
     ("length", "bits"): r"1|16|32|48|64",
 }
 _UNMISTAKABLE: dict[str, Callable[[str], object]] = {

@@ -163,6 +163,8 @@ def test_every_row_that_gives_no_point_is_reported_with_its_number_and_reason(tm
         ("Read only", "no", True),
         ("Read only", "", False),
         ("Function", "3/6/16", True),
+        ("Write", "06/16", True),
+        ("Write", "-", False),
         ("Function", "3", False),
         ("Table", "Holding", False),
         ("Colour", "write", False),

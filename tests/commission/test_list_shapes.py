@@ -30,6 +30,8 @@ MODICON = "--address-base modicon"
         ("Address,Name,Table\n0,A,3\n0,B,0", "", {"table": "input"}),
         ("Read with function 04\nAddress,Name\n0,A", "", {"table": "input"}),
         ("Read with function 03 or 04\nAddress,Name\n0,A", "", {"table": "holding"}),
+        ("Address,Name,Read,Write\n0,A,02,-\n0,B,03,06", "", {"table": "discrete"}),
+        ("Address,Name,Read,Write\n0,A,1,0\n1,B,2,1", "", {"table": "holding"}),
         ("Address,Name,Signed\n0,A,yes", "", {"format": "int16"}),
         ("Address,Name,Type,Signed\n0,A,int16,no", "", {"format": "uint16"}),
         ("Address,Name,Type,Sign\n0,A,32 bit,S", "--word-order big", {"format": "int32"}),
