@@ -11,7 +11,7 @@ from bridge.core.units import unit_named
 
 BIT_TABLES = ("coil", "discrete")
 
-_NOTHING = re.compile(r"[-_/.]*|n/?\.?a\.?|none|null|no units?")
+_NOTHING = re.compile(r"[-_/.]*|n/?\.?a\.?|none|null|no[ _-]?units?")
 _RESERVED = re.compile(r"\W*(reserved|reserviert|réservé|spare|unused|not used|not in use|nicht belegt|pad)\b[\W\d]*")
 _TABLE_WORDS = (
     ("discrete", r"discrete(?! out)|input (status|bit|contact)|(digital|binary) input|^di$|^1x+$"),

@@ -42,6 +42,7 @@ _NAMES = {
     "length": "registercount numberofregisters noofregisters registers words wordcount length len size count "
     "quantity qty bytes länge anzahl bits",
     "bit": "bit bits bitnumber bitno bitposition bitindex bitoffset bitmask mask",
+    "invert": "invert inverted inverse invertiert inversé negate negated activelow",
     "word-order": "wordorder wordswap swapwords registerorder swap",
     "byte-order": "byteorder endian endianness endianess order",
     "states": "states enum enumeration enumvalues values statetext options valuemap werte",

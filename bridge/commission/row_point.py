@@ -63,6 +63,8 @@ def entry_from(reading: RowReading) -> Entry:
         raise UnusableRowError(f"its formula, {formula}, cannot be imported; give a scale and an offset")
     entry = Entry(block.place(row), title, location, {}, location.keys())
     asides = _meaning(reading, entry)
+    if _inverted(reading, entry):
+        entry.binding["invert"] = "true"
     if _writable(reading, entry):
         entry.point["access"] = "write"
     _describe(reading, entry, asides)
@@ -172,6 +174,19 @@ def _range(reading: RowReading, scale: Fraction, offset: Fraction | int) -> tupl
 def _is_a_formats_span(span: Fraction) -> bool:
     """Such as 0 to 6553.5, which says no more than the format does, and is often that of another format."""
     return any(abs((log10(span / 2**bits) + 0.5) % 1 - 0.5) < 1e-4 for bits in (15, 16, 31, 32))
+
+
+def _inverted(reading: RowReading, entry: Entry) -> bool:
+    """Taken the wrong way round, a contact is a good "no alarm" just when there is one."""
+    if not (text := reading.cell("invert")):
+        return False
+    if (inverted := yes_or_no(text)) is None:
+        raise UnusableRowError(f"{quoted(text)} does not say whether it is inverted; write yes or no")
+    if inverted and entry.point["type"] != "bool":
+        raise UnusableRowError("it is inverted, which only a bool can be; give a number a negative scale")
+    if inverted and "states" in entry.point:
+        raise UnusableRowError("it is inverted, and its states may be from before or after that; give only one")
+    return inverted
 
 
 def _writable(reading: RowReading, entry: Entry) -> bool:

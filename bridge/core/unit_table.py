@@ -3,6 +3,7 @@
 UNITS: tuple[tuple[str, str, str | None, int | None, str], ...] = (
     ("A", "ampere", "AMP", 3, "amp amps Aac Adc Arms"),
     ("mA", "milliampere", "4K", 2, "milliamp milliamps"),
+    ("µA", "microampere", "B84", None, "uA uAmp uAmps microamp microamps"),
     ("kA", "kiloampere", "B22", None, ""),
     ("Ah", "ampere hour", "AMH", None, ""),
     ("V", "volt", "VLT", 5, "Vac Vdc Vrms"),

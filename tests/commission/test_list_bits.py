@@ -67,6 +67,21 @@ def test_a_bool_whose_place_is_in_doubt_is_not_made_a_whole_register(tmp_path, t
     assert done.status == 2 and why in done.said
 
 
+@pytest.mark.parametrize("title", ["Inverted", "Active low", "invertiert"])
+def test_a_bit_is_inverted_where_the_list_says_so(tmp_path, title):
+    wire = imported(tmp_path, f"Address,Name,Bit,{title}\n0,A,0,yes\n0,B,1,no\n0,C,2,\n0,D,3,x").wire
+    assert [wire[name].get("invert", False) for name in "ABCD"] == [True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("cells", "why"),
+    [("bool,NC,", "yes or no"), ("int16,yes,", "only a bool"), ("bool,yes,0=Wet;1=Dry", "before or after")],
+)
+def test_an_inversion_that_is_in_doubt_gives_no_point(tmp_path, cells, why):
+    done = imported(tmp_path, f"Address,Name,Type,Inverted,Values\n0,A,{cells}\n1,B,uint16,no,")
+    assert list(done.points) == ["B"] and why in done.said
+
+
 def test_a_bool_register_with_other_states_than_0_and_1_is_an_enum(tmp_path):
     point = imported(tmp_path, "Address,Name,Type,Table,Values\n0,A,bool,holding,1=Dry;2=Wet").points["A"]
     assert (point["type"], point["states"]) == ("enum", {1: "Dry", 2: "Wet"})
