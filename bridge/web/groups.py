@@ -59,10 +59,11 @@ def in_alarm(point: Point, core: Core) -> bool:
     return bool((alarm and alarm.state.active) or (point.spec.alarm and value in point.spec.alarm.severities))
 
 
-def _interest(spec: PointDef) -> tuple[bool, bool, int, bool]:
-    """A measurement says most about a member, then its gravest alarm, then a state. Settings come last."""
+def _interest(spec: PointDef) -> tuple[bool, int, bool, int]:
+    """A measurement says most about a member, then its gravest alarm, a state, and its health. Settings come last."""
+    kind = {PointType.FLOAT: 0, PointType.BOOL: 1, PointType.ENUM: 1}.get(spec.type, 2)
     gravest = max(spec.alarm.severities.values(), default=0) if spec.alarm else 0
-    return spec.writable, spec.type is not PointType.FLOAT, -gravest, spec.type not in (PointType.BOOL, PointType.ENUM)
+    return spec.writable, kind, bool(spec.health), -gravest
 
 
 def _complaint(point: Point, reading: Reading) -> str:

@@ -73,6 +73,15 @@ async def test_a_cell_of_the_grid_shows_the_measurement_and_heeds_the_alarm_besi
     assert grid[1]["text"] == "12.346 mA" and 4 not in grid
 
 
+async def test_a_cell_shows_what_is_sensed_before_the_health_of_the_sensor(serve):
+    options = "{channels: {1: {type: contact, transmitter: 5}}}"
+    rig = await serve(devices=f"\n  radio: {{model: hwm-receiver, bus: plant, address: 1, options: {options}}}")
+    for name, value in (("Contact1", True), ("Silent", False), ("LowBattery", True)):
+        rig.put(f"radio.Channels.1.{name}", value)
+    cell = (await cells(rig, "radio", "Channels"))[1]
+    assert (cell["text"], cell["state"], len(cell["alarms"])) == ("Closed", "alarm", 1)
+
+
 async def test_a_bus_shows_its_frames_newest_first(rig):
     frames = [Frame(1.0, True, b"\x07\x03", "a read"), Frame(2.0, False, b"\x07\x83\x02", ValueError("refused"))]
     rig.core.status.buses["plant"].frames.extend(frames)
