@@ -96,6 +96,7 @@ class Cov:
         del it.device.subscriptions[subscription.key]
         assert it.watchers is not None
         del it.watchers[subscription]
+        it.watchers = it.watchers or None
         subscriber.subscriptions.remove(subscription)
         subscriber.due[subscription.confirmed].pop(subscription, None)
         if not subscriber.subscriptions:

@@ -1,13 +1,12 @@
-"""Namespace 4: the site's devices. Nothing is held for a point; its node is made from the core when asked for."""
+"""Namespace 4: the site's devices. The node of a point or a member is not held, but made when it is asked for."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 
 from asyncua import ua
 
 from bridge.core.alarm import Alarm
-from bridge.core.device import LINK, Command, Device, Point
+from bridge.core.device import LINK, Command, Device, Member, Point
 from bridge.opcua import declarations
 from bridge.opcua.conditions import condition, condition_id
 from bridge.opcua.model_types import LINK_DESCRIPTION, LINK_TYPE, type_of, within
@@ -60,7 +59,7 @@ class _DeviceNodes:
             return self._variable(point)
         if command := self.device.commands.get(path):
             return self._method(command)
-        return self._objects.get(path)
+        return self._object(path) if path in self._children else None
 
     def _id(self, path: str) -> Id:
         return SITE, f"{self.device.name}.{path}" if path else self.device.name
@@ -80,43 +79,61 @@ class _DeviceNodes:
         return node
 
     @cached_property
-    def _objects(self) -> dict[str, Node]:
-        """By path, the device's own being empty."""
+    def _members(self) -> dict[str, Member]:
+        return {member.path: member for member in self.device.members}
+
+    @cached_property
+    def _children(self) -> dict[str, tuple[str, ...]]:
+        """By the path of each object, the device's own being empty."""
+        children: dict[str, list[str]] = {"": [], LINK: []}
+        for path, member in self._members.items():
+            children.setdefault(member.group.name, [])
+            children[path] = []
+        for path in (*self.device.points, *self.device.commands, *filter(None, children)):
+            children[_above(path)].append(path)
+        return {path: tuple(below) for path, below in children.items()}
+
+    @cached_property
+    def _notifiers(self) -> set[str]:
+        found = {""}
+        for point in filter(self.alarm_of, self.device.points.values()):
+            path = point.path
+            while path := _above(path):
+                found.add(path)
+        return found
+
+    @cached_property
+    def _root(self) -> Node:
         device = self.device
         description = ", ".join(filter(None, (device.description or device.model.description, device.location)))
         root = Node(self._id(""), ua.NodeClass.Object, (SITE, device.name), Link(HAS_COMPONENT, DEVICE_SET, False))
         root.type, root.description, root.notifier = type_of(device.model), description, True
-        root.parts = list(nameplate(root, device)).__iter__
-        objects = {"": root, LINK: self._object(LINK, LINK_TYPE, LINK_DESCRIPTION)}
-        for member in device.members:
-            group = member.group
-            if group.name not in objects:
-                objects[group.name] = self._object(group.name, FOLDER_TYPE, group.description)
-            objects[member.path] = self._object(member.path, type_of(device.model, group), member.label)
-            objects[member.path].display = f"{group.member} {member.number}"
-        children: dict[str, list[str]] = defaultdict(list)
-        for path in (*device.points, *device.commands, *filter(None, objects)):
-            children[_above(path)].append(path)
-        for path, node in objects.items():
-            node.links = partial(self._links, path, children[path])
-        for point in filter(self.alarm_of, device.points.values()):
-            path = point.path
-            while path := _above(path):
-                objects[path].notifier = True
-        return objects
+        root.parts, root.links = list(nameplate(root, device)).__iter__, partial(self._links, "")
+        return root
 
-    def _object(self, path: str, type_: Id, description: str) -> Node:
+    def _object(self, path: str) -> Node:
+        if not path:
+            return self._root
         parent = Link(HAS_COMPONENT, self._id(_above(path)), False)
-        return Node(self._id(path), ua.NodeClass.Object, (MODELS, path.rpartition(".")[2]), parent, type_, description)
+        node = Node(self._id(path), ua.NodeClass.Object, (MODELS, path.rpartition(".")[2]), parent)
+        if member := self._members.get(path):
+            node.type, node.description = type_of(self.device.model, member.group), member.label
+            node.display = f"{member.group.member} {member.number}"
+        elif path == LINK:
+            node.type, node.description = LINK_TYPE, LINK_DESCRIPTION
+        else:
+            node.type, node.description = FOLDER_TYPE, self.device.model.groups[path].description
+        node.links, node.notifier = partial(self._links, path), path in self._notifiers
+        return node
 
-    def _links(self, path: str, children: list[str]) -> Iterator[Link]:
-        for child in children:
+    def _links(self, path: str) -> Iterator[Link]:
+        for child in self._children[path]:
             yield Link(HAS_COMPONENT, self._id(child))
-        if not self._objects[path].notifier:
+        if path not in self._notifiers:
             return
         yield Link(HAS_NOTIFIER, self._id(_above(path)) if path else SERVER, False)
-        for child in children:
-            if child in self._objects and self._objects[child].notifier:
+        for child in self._children[path]:
+            if child in self._notifiers:
                 yield Link(HAS_NOTIFIER, self._id(child))
             elif child in self.device.points and self.alarm_of(self.device.points[child]):
                 yield Link(HAS_EVENT_SOURCE, self._id(child))

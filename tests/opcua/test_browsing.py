@@ -1,8 +1,10 @@
+import gc
+
 import pytest
 from asyncua import ua
 
 from bridge.opcua import limits
-from bridge.opcua.node import HAS_TYPE_DEFINITION, MANDATORY, MODELS, SITE, standard
+from bridge.opcua.node import HAS_TYPE_DEFINITION, MANDATORY, MODELS, SITE, Node, standard
 from bridge.opcua.server_object import describe_server
 from bridge.opcua.space import AddressSpace
 from bridge.schema.models import built_in_models
@@ -152,3 +154,16 @@ async def test_a_registered_node_keeps_its_id(client):
         nid("unit.Count")
     ]
     await ask(client, "UnregisterNodes", NodesToUnregister=[nid("unit.Count")])
+
+
+def test_browsing_a_whole_site_leaves_no_node_of_a_member_or_a_point_behind(tmp_path):
+    core = Plant(tmp_path).core
+    space = AddressSpace(core, [])
+    parts = {point.id for point in core.points}
+    parts |= {f"{device.name}.{member.path}" for device in core.devices.values() for member in device.members}
+    gc.collect()
+    before = {id(node) for node in gc.get_objects() if type(node) is Node}
+    assert all(list(space[SITE, name].references()) for name in parts)
+    gc.collect()
+    held = [node for node in gc.get_objects() if type(node) is Node and id(node) not in before]
+    assert [node.id for node in held if node.id[1] in parts] == []
