@@ -13,8 +13,7 @@ from bridge.bacnet.objects import BacnetObject, Property, Shape, fixed, table_of
 from bridge.bacnet.points import FLAGS, PointObject
 from bridge.bacnet.tags import Tag
 from bridge.core.history import History, HistoryError, Sample
-from bridge.core.model import PointDef, PointType
-from bridge.core.reading import WITH_VALUE, Quality, Value
+from bridge.core.reading import WITH_VALUE, Quality
 
 WRITABLE = frozenset({Prop.ENABLE, Prop.START_TIME, Prop.STOP_TIME, Prop.RECORD_COUNT})
 _END_OF_TIME = 1e10
@@ -163,23 +162,13 @@ class TrendLog(BacnetObject):
     def _content(self, sample: Sample) -> bytes:
         if sample.gap:
             return tags.within(1, _LOG_INTERRUPTED)
-        known = sample.quality in WITH_VALUE and _fits(self.source.point.spec, sample.value)
-        if not known:
+        if sample.quality not in WITH_VALUE or sample.value is None:
             datum = tags.within(8, _FAILURES.get(sample.quality, Code.OPERATIONAL_PROBLEM).encoded)
         else:
             value = self.source.pattern.encode(sample.value)
             choice = _DATUM.get(value[0] >> 4)
             datum = tags.within(10, value) if choice is None else tags.tagged(0, value[1:], choice)
-        return tags.within(1, datum) + tags.bits((0, not known or forms.RELIABILITY[sample.quality], 0, 0), 2)
-
-
-def _fits(spec: PointDef, value: Value | None) -> bool:
-    """The history outlives edits of a model. A state that is gone must not be shown as the first, which is "OK"."""
-    if spec.type is PointType.ENUM:
-        return not isinstance(value, bool) and value in spec.states
-    if spec.type is PointType.BOOL:
-        return isinstance(value, int) and value in (0, 1)
-    return isinstance(value, int | float)
+        return tags.within(1, datum) + tags.bits((0, forms.RELIABILITY[sample.quality], 0, 0), 2)
 
 
 def _only_by_range(_: TrendLog) -> NoReturn:

@@ -10,6 +10,7 @@ from bacpypes3.primitivedata import TagList
 from bridge.core.history import HistoryError, Sample
 from bridge.core.keeping import MemoryKeeper
 from bridge.core.reading import Quality
+from bridge.history.rows import fitted
 from tests.bacnet.bench import (
     CLEAR,
     FAULT,
@@ -28,6 +29,8 @@ ENABLED, DISABLED, PURGED = [0, 0, 0], [1, 0, 0], [0, 1, 0]
 
 
 class ListedHistory:
+    """Like the real one, it gives no value that its point cannot hold."""
+
     def __init__(self, samples):
         self.samples = samples
 
@@ -37,10 +40,11 @@ class ListedHistory:
         return range(self.samples[0].sequence, self.samples[-1].sequence + 1)
 
     async def values_by_sequence(self, point, sequences):
-        return [sample for sample in self.samples if sample.sequence in sequences]
+        return [fitted(point.spec, sample) for sample in self.samples if sample.sequence in sequences]
 
     async def values(self, point, start, end, *, limit, reverse=False):
-        return [sample for sample in self.samples if start <= sample.time <= end][:: -1 if reverse else 1][:limit]
+        found = [fitted(point.spec, sample) for sample in self.samples if start <= sample.time <= end]
+        return found[:: -1 if reverse else 1][:limit]
 
 
 @contextlib.asynccontextmanager
