@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from loguru import logger
 
 from bridge.buses import adapters_by_bus, bus_of
+from bridge.core.clock import until_beat
 from bridge.core.live import Core, Service
 from bridge.devices import Adapter
 from bridge.network import wait_for_network
@@ -141,8 +142,9 @@ class Gateway:
     async def _tick(self) -> None:
         loop, status = asyncio.get_running_loop(), self.core.status
         while True:
-            due = loop.time() + TICK
-            await asyncio.sleep(TICK)
+            now = loop.time()
+            due = now + until_beat(now, TICK)
+            await asyncio.sleep(due - now)
             status.loop_lag = max(loop.time() - due, status.loop_lag * 0.9)
             self.core.alarms.tick()
             self.on_tick()

@@ -26,6 +26,7 @@ from bridge.bacnet.router import Router
 from bridge.bacnet.transactions import Transactions
 from bridge.bacnet.writes import Writes
 from bridge.core.alarm import Alarm, Event
+from bridge.core.clock import until_beat
 
 _FROM_SERVER = 0x01
 _SWEEP_EVERY = 5
@@ -104,7 +105,7 @@ class Stack:
         async with asyncio.TaskGroup() as group:
             group.create_task(self._link.stay_registered())
             for second in count(1):
-                await asyncio.sleep(1)
+                await asyncio.sleep(until_beat(asyncio.get_running_loop().time(), 1))
                 self._link.tick()
                 if second % _SWEEP_EVERY == 0:
                     for part in swept:

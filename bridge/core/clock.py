@@ -11,3 +11,8 @@ class Clock:
     """Seconds since 1970 UTC, for time stamps. It can step."""
     monotonic: Callable[[], float] = time.monotonic
     """For delays and ages."""
+
+
+def until_beat(now: float, period: float) -> float:
+    """Seconds to a whole multiple of `period`, about one period on. Chores that keep to it share one wake-up."""
+    return (round(now / period) + 1) * period - now

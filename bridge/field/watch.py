@@ -43,8 +43,13 @@ class Watch:
                 load += ((self._wire.busy - busy) / (now - reviewed) - load) / 4
                 self._status.load = min(1.0, load)
                 reviewed, busy = now, self._wire.busy
-                self._report(self.share_out())
+                self._report(self._review())
             await asyncio.sleep(min(soonest - now, longest_sleep))
+
+    def _review(self) -> float:
+        """The demand. While it fits and nothing is stretched, there is nothing to share out."""
+        demand = sum([slot.cost / slot.asked for link in self._links for slot in link.polls.lane.slots])
+        return demand if demand < RELIEVED and self._status.stretch == 1 else self.share_out()
 
     def _report(self, demand: float) -> None:
         self._overloads = self._overloads + 1 if demand > CAPACITY else 0

@@ -128,6 +128,28 @@ async def test_greedy_device_starves_nobody_and_one_warning_says_so(log):
 
 
 @virtual
+async def test_periods_stretch_while_a_device_is_slow_and_return_when_it_is_quick_again(log):
+    device, stretches = Device(5), []
+    async with running(Cable(device), Watcher(5, wants([0, 200, 400, 600]), poll=1)) as bus:
+        for device.think in (0.005, 0.5, 0.005):
+            await sleep(60)
+            stretches.append(bus.status.stretch)
+    assert stretches == [1, pytest.approx(4 * 0.5 / 0.95, rel=0.05), 1]
+    assert [sum(words in message for message in log) for words in ("overloaded", "keeps up")] == [1, 1]
+
+
+@virtual
+async def test_periods_return_even_if_the_demand_falls_within_one_review():
+    device = Device(5, think=0.06)
+    async with running(Cable(device), Watcher(5, wants([0]), poll=0.05)) as bus:
+        await sleep(10.02)
+        assert bus.status.stretch > 1.4
+        device.think = 0.001
+        await sleep(3)
+        assert bus.status.stretch == 1
+
+
+@virtual
 async def test_on_a_crowded_line_alarms_come_first_no_class_starves_and_the_prediction_holds():
     stations = crowded()
     prediction = predict(line(), stations)
