@@ -21,6 +21,7 @@ from bridge.bacnet.subscription import Subscriber, Subscription
 from bridge.bacnet.transactions import Request
 from bridge.core.status import Client
 from bridge.core.store import Change
+from bridge.memory import without
 
 MAX_SUBSCRIPTIONS = 20_000
 WINDOW = 16
@@ -95,8 +96,7 @@ class Cov:
         subscription.ended = True
         del it.device.subscriptions[subscription.key]
         assert it.watchers is not None
-        del it.watchers[subscription]
-        it.watchers = it.watchers or None
+        it.watchers = without(it.watchers, subscription) or None
         subscriber.subscriptions.remove(subscription)
         subscriber.due[subscription.confirmed].pop(subscription, None)
         if not subscriber.subscriptions:

@@ -12,12 +12,12 @@ import ifaddr
 
 from bridge.bacnet.peers import Address
 from bridge.core.errors import StartError
+from bridge.memory import PIECE
 
 Receiver = Callable[[bytes, Address], None]
 _BUFFER = 1 << 21
 """Room for a workstation that subscribes to everything at once. The system may grant less."""
 AT_ONCE = 32
-_LONGEST_DATAGRAM = 2**16
 
 
 def host_addresses() -> list[tuple[str, IPv4Interface]]:
@@ -60,7 +60,7 @@ class _Listener(asyncio.DatagramProtocol):
         # their retries make it worse. On Windows it has the next read under way already, which must not be overtaken.
         for _ in range(0 if sys.platform == "win32" else AT_ONCE - 1):
             try:
-                data, addr = self._socket.recvfrom(_LONGEST_DATAGRAM)
+                data, addr = self._socket.recvfrom(PIECE)
             except OSError:
                 return
             self._receive(data, addr)

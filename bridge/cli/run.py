@@ -13,6 +13,7 @@ from bridge.cli.systemd import Notices
 from bridge.cli.tables import counted
 from bridge.core.errors import StartError
 from bridge.gateway import CrashError, Gateway
+from bridge.memory import keep_heap_small
 
 TO_STOP = 30.0
 """Seconds. A disk that hangs must not keep a gateway alive whose polling has ended."""
@@ -27,6 +28,7 @@ def run(site_file: Path) -> None:
     ends it with status 0. The environment can override any key of SITE: FIELDBRIDGE_BACNET__PORT=47809.
     """
     end_quietly()
+    keep_heap_small()
     gateway = Gateway(open_site(site_file))
     run_until_stopped(lambda stop: serve(gateway, stop))
 

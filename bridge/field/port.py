@@ -17,6 +17,7 @@ from urllib.parse import urlsplit
 
 from bridge.field.failures import PortGone
 from bridge.field.settings import DEFAULT_BAUD, LineSettings
+from bridge.memory import PIECE
 
 if TYPE_CHECKING:
     from serialx import BaseSerialTransport
@@ -35,22 +36,12 @@ _ADVICE = {
 }
 
 
-class Listener(asyncio.Protocol, asyncio.BufferedProtocol):
-    """Each connection has its own, so that the last words of an old one are not taken for the new one's.
-
-    Sockets read into its buffer: left alone, asyncio allocates 256 KB for every read, a quarter of an exchange's cost.
-    """
+class Listener(asyncio.Protocol):
+    """Each connection has its own, so that the last words of an old one are not taken for the new one's."""
 
     def __init__(self, heard: Callable[[bytes], None], ended: Callable[[], None]) -> None:
         self.live = True
         self._heard, self._ended = heard, ended
-        self._buffer = memoryview(bytearray(4096))
-
-    def get_buffer(self, sizehint: int) -> memoryview:
-        return self._buffer
-
-    def buffer_updated(self, nbytes: int) -> None:
-        self.data_received(bytes(self._buffer[:nbytes]))
 
     def data_received(self, data: bytes) -> None:
         if self.live:
@@ -146,6 +137,7 @@ class SerialPort:
             rts_on_open=serialx.PinState.convert(settings.rts != "high"),
             rts_on_close=serialx.PinState.convert(settings.rts == "low"),
         )
+        transport.max_size = PIECE  # type: ignore[attr-defined]
         with suppress(OSError):
             transport.serial.reset_read_buffer()
         return cls(transport, settings)

@@ -8,6 +8,7 @@ from math import ceil
 from bridge.core.alarm import Alarm, Event
 from bridge.core.live import Core
 from bridge.core.store import Change
+from bridge.memory import without
 from bridge.opcua import limits
 from bridge.opcua.event_filter import EventFilter
 from bridge.opcua.events import announced
@@ -88,7 +89,8 @@ class Feed:
         if isinstance(item, DataItem):
             self._undefer(item)
         if isinstance(item, PointItem):
-            del self._direct[item.point.index][item]
+            if others := without(self._direct.pop(item.point.index), item):
+                self._direct[item.point.index] = others
         elif isinstance(item, EventItem):
             del self._by_notifier[item.notifier][item]
         elif isinstance(item, AttributeItem):

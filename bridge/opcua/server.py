@@ -11,8 +11,10 @@ from pathlib import Path
 from cryptography import x509
 from loguru import logger
 
+from bridge.core.clock import until_beat
 from bridge.core.errors import WORN, StartError
 from bridge.core.live import Core
+from bridge.memory import Streams
 from bridge.opcua import limits, pki
 from bridge.opcua.certificate import OwnCertificate, own_certificate
 from bridge.opcua.channel import OPEN_WITHIN, Channel
@@ -60,7 +62,9 @@ class OpcUaServer:
         self._subscriptions = Subscriptions(self._feed)
         self._services = Services(space, self._sessions, self._feed, self._subscriptions)
         try:
-            self._listener = await asyncio.start_server(self._connected, self._settings.host, self._settings.port)
+            self._listener = await asyncio.get_running_loop().create_server(
+                lambda: Streams(self._connected), self._settings.host, self._settings.port
+            )
         except OSError as error:
             self._feed.close()
             raise StartError(f"OPC UA cannot listen on {self.endpoint}: {_advice(error)}") from None
@@ -71,7 +75,7 @@ class OpcUaServer:
         loop = asyncio.get_running_loop()
         while True:
             for _ in range(ROUNDS_BETWEEN_REVIEWS):
-                await asyncio.sleep(ROUND)
+                await asyncio.sleep(until_beat(loop.time(), ROUND))
                 self._sessions.expire(loop.time())
                 for channel in [channel for channel in self._channels if loop.time() > channel.expires]:
                     self._drop(

@@ -17,7 +17,7 @@ async def test_a_large_subscription_frees_its_room_at_once_and_is_let_go_in_step
         plant.server._subscriptions._all[first.id].end()
         assert (plant.server._feed._items, len(linked)) == (0, 48)
         plant.put("unit.Voltage", 230.0)
-        await until(lambda: not linked)
+        await until(lambda: not plant.server._feed._direct)
 
         await (second := await Watch.on(client)).ask("CreateMonitoredItems", **asked)
         assert await second.values() == [230.0] * 50
