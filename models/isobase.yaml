@@ -84,7 +84,8 @@ groups:
     times: inputs_per_hub
     points:
       Current:
-        <<: &current {type: float, unit: mA, unit_option: current_unit, range: [0, 9999]}
+        <<: &current
+          {type: float, unit: mA, unit_option: current_unit, range: [0, 9999], range_scale_option: current_scale}
         bacnet: 1
         description: Leakage current
       State:
@@ -100,6 +101,7 @@ groups:
         unit: s
         unit_option: delay_unit
         range: [0, 65535]
+        range_scale_option: delay_scale
         access: write
         bacnet: 5
         description: How long a level must be passed

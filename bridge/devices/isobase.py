@@ -32,7 +32,6 @@ NOT_INSTALLED, HUB_OK, HUB_ERROR = 0, 1, 2
 SUMMARIES = {"Warning": 1, "Alarm": 2}
 STATE_NAMES = {0: "OK", 1: "Warning", 2: "Alarm"}
 POWER_NAMES = {0: "Power on", 1: "Power off"}
-HIGHEST_LEVEL = 9999
 CLOCK_TOLERANCE = 4
 """Seconds that a clock may have gone on between being set and being read back."""
 RECALL_WITHIN = 60.0
@@ -115,10 +114,6 @@ class IsoBase(ModbusAdapter):
         if isinstance(value, datetime) and point.path == "Clock":
             await self._set_clock(lambda: value, deadline)
             return
-        if key_of(point) in ("Inputs.WarningLevel", "Inputs.AlarmLevel") and isinstance(value, float):
-            most = HIGHEST_LEVEL * self.device.options["current_scale"]
-            if round(value / most * HIGHEST_LEVEL) > HIGHEST_LEVEL:
-                raise Refusal(Reason.OUT_OF_RANGE, f"{point.spec.name} takes 0 to {most:.12g}, not {value:.12g}")
         await super().write(point, value, deadline)
 
     async def _set_clock(self, moment: Callable[[], datetime], deadline: float) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from fnmatch import translate
 from functools import lru_cache
 from typing import Any
@@ -101,10 +102,8 @@ def _add(
         if key_prefix + name in keys and holds(section.when, options):
             path = prefix + name
             instance = spec.bacnet if spec.bacnet is None or not first else first + spec.bacnet
-            if section.unit_option or section.range_option:
-                spec = _specialised(
-                    spec, options.get(section.unit_option or ""), options.get(section.range_option or "")
-                )
+            if any(chosen := (section.unit_option, section.range_option, section.range_scale_option)):
+                spec = _specialised(spec, *(options.get(option or "") for option in chosen))
             if spec.writable and not keys[key_prefix + name]:
                 spec = replace(spec, writable=False, commandable=False)
             device.points[path] = Point(device, path, member, labels.get(path, label), instance, spec, -1)
@@ -116,7 +115,11 @@ def _add(
 
 
 @lru_cache(maxsize=1024)
-def _specialised(spec: PointDef, unit: str | None, ends: tuple[float, float] | None) -> PointDef:
+def _specialised(spec: PointDef, unit: str | None, ends: tuple[float, float] | None, scale: float | None) -> PointDef:
     """Shared, like the model's own definition, by every point with the same options."""
-    span = (min(ends), max(ends)) if ends else spec.range
+    ends = ends or spec.range
+    if ends and scale:  # In decimal, so that 9999 counts of 0.1 end at 999.9 as the last of them reads.
+        first, last = (float(Decimal(str(end)) * Decimal(str(scale))) or 0.0 for end in ends)
+        ends = first, last
+    span = (min(ends), max(ends)) if ends else None
     return replace(spec, unit=unit_named(unit) if unit else spec.unit, range=span)

@@ -42,6 +42,10 @@ def binding_mistakes(binding: Binding, model: ModelFile) -> Mistakes:
         elif part:
             written = part.access == "write" and key not in binding.read_only
             yield from _under(("points", key), key, _register(register, part, written, key, binding, model))
+    for key, part in parts.items():
+        name = part.range_scale_option if isinstance(part, PointSection) else None
+        if name and (key not in binding.points or binding.points[key].scale_option != name):
+            yield ("points", key), f"{key}: its range_scale_option needs a register with scale_option: {name}"
     for key, steps in binding.commands.items():
         part = parts.get(key)
         if isinstance(part, PointSection):

@@ -85,6 +85,8 @@ class PointSection(ValueSection):
     """An option that, where given, replaces `unit`."""
     range_option: Name | None = None
     """An option that, where given, replaces `range`."""
+    range_scale_option: Name | None = None
+    """The register's `scale_option`, if the range is to be multiplied by it too."""
 
 
 class RowsSection(Section):

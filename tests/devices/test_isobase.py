@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from bridge.sim.isobase import IsoBase
-from tests.devices.bench import EPOCH, bench, next_poll, refused
+from tests.devices.bench import EPOCH, Registers, bench, next_poll, refused
 from tests.support.virtual_time import now, virtual
 
 OSLO = ZoneInfo("Europe/Oslo")
@@ -272,3 +272,16 @@ async def test_the_assumed_units_and_hub_size_can_be_overridden():
         await it.write("Inputs.1.AlarmLevel", 0.3)
         await refused(it.write("Inputs.1.AlarmLevel", 10), "out_of_range", "0 to 9.999")
         assert it.wire.writes == ["06 03 80 01 2c"]
+
+
+@pytest.mark.parametrize(("scale", "top"), [(1, 9999), (0.1, 999.9), (0.001, 9.999), (0.07, 699.93), (0.3, 2999.7)])
+@virtual
+async def test_a_range_follows_its_scale_and_ends_at_the_last_count(scale, top):
+    device = Registers(holding={**dict.fromkeys(range(0x0E00), 0), 0x0101: 1, 0x0480: 9999, 0x0481: 10000})
+    async with isobase(device, f"{{hubs: 1, current_scale: {scale}, delay_scale: 0.01}}") as it:
+        ranges = [it.device.points[f"Inputs.1.{name}"].spec.range for name in ("Current", "AlarmLevel", "Delay")]
+        assert ranges == [(0, top), (0, top), (0, 655.35)]
+        assert it["Inputs.1.Current", "Inputs.2.Current"] == (top, "over_range")
+        await it.write("Inputs.1.AlarmLevel", top)
+        await refused(it.write("Inputs.1.AlarmLevel", top + scale), "out_of_range", f"0 to {top}")
+        assert it.wire.writes == ["06 03 80 27 0f"]

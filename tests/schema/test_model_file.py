@@ -3,7 +3,8 @@ import pytest
 from bridge.schema.models import load_model
 from bridge.schema.passwords import checked_hash, hash_password, verify_password
 from bridge.schema.problems import FileError
-from tests.support.example import MODEL
+from tests.support.example import MODEL, SITE
+from tests.support.sites import site_of
 
 
 def loaded(folder, old="", new="", warnings=None):
@@ -25,6 +26,7 @@ def loaded(folder, old="", new="", warnings=None):
         ("{true: failure}", "{maybe: failure}", 7, 'no state "maybe"'),
         ("unit: V,", "unit: V, commandable: true,", 4, "access: write"),
         ("unit: V,", "unit: V, when: big,", 4, 'unknown option "big"'),
+        ("[5, 35]", "[5, 35], range_scale_option: ratio", 13, "needs a register with scale_option: ratio"),
         ("bacnet: 5", "bacnet: 2", 8, "Setpoint and Stages are both BACnet analog-value 2"),
         ("    Stages:   {table: holding, address: 13}\n", "", 8, "Stages is in no binding"),
         ("    Stages: ", "    Stagse: {table: input, address: 9}\n    Stages: ", 16, 'did you mean "Stages"?'),
@@ -60,3 +62,23 @@ def test_a_password_in_clear_is_refused_without_being_repeated():
     with pytest.raises(ValueError, match="fieldbridge password") as error:
         checked_hash("hunter2")
     assert "hunter2" not in str(error.value)
+
+
+SCALED = """
+name: meter
+options: {ratio: {type: KIND, default: 1}}
+points: {Amps: {type: float, range: [0, 5], range_scale_option: ratio, bacnet: 1}}
+modbus: {points: {Amps: {table: input, address: 0, scale: 0.001, scale_option: ratio}}}
+"""
+
+
+@pytest.mark.parametrize(("kind", "ratio", "ends"), [("int", 40, "(0.0, 200.0)"), ("float", -0.1, "(-0.5, 0.0)")])
+def test_a_range_is_multiplied_by_its_registers_scale_option(tmp_path, kind, ratio, ends):
+    site = SITE + f"    options: {{ratio: {ratio}}}"
+    (device,) = site_of(tmp_path, site, unit=SCALED.replace("KIND", kind)).devices.values()
+    assert str(device.points["Amps"].spec.range) == ends
+
+
+def test_a_range_that_is_not_there_cannot_be_scaled(tmp_path):
+    with pytest.raises(FileError, match="range_scale_option needs a range"):
+        site_of(tmp_path, SITE, unit=SCALED.replace("KIND", "int").replace("range: [0, 5], ", ""))
