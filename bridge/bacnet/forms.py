@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable, Sequence
 from datetime import datetime, tzinfo
+from math import isfinite
 from typing import Any
 
 from bridge.bacnet import tags, times
@@ -81,6 +82,14 @@ def analog(kind: ObjectType, value: Sequence[Tag]) -> float:
     return tags.shortest(only(value, tags.REAL, 4))
 
 
+def _within_range(kind: ObjectType, spec: ValueDef, number: float) -> float:
+    """As a REAL, an end of the range may lie just beyond it. A client that writes Max_Pres_Value means that end."""
+    if not spec.range or kind is ObjectType.LARGE_ANALOG_VALUE or not isfinite(number):
+        return number
+    nearest = min(max(number, spec.range[0]), spec.range[1])
+    return nearest if tags.real(nearest) == tags.real(number) else number
+
+
 def date_and_time(value: Sequence[Tag]) -> bytes:
     return only(value[:1], tags.DATE, 4) + only(value[1:], tags.TIME, 4)
 
@@ -91,7 +100,7 @@ def decoded(kind: ObjectType, spec: ValueDef, value: Sequence[Tag], zone: tzinfo
     if kind in MULTI_STATE:
         return list(spec.states)[whole(value, tags.UNSIGNED, range(1, len(spec.states) + 1)) - 1]
     if kind in ANALOG:
-        return analog(kind, value)
+        return _within_range(kind, spec, analog(kind, value))
     if kind is ObjectType.CHARACTERSTRING_VALUE:
         data = only(value, tags.TEXT)
         if data[0] not in _CHARACTER_SETS:
