@@ -15,7 +15,7 @@ from bridge.devices import hwm_maps
 from bridge.devices.adapter import OptionMistake, Resemblance, Setup, read_if_there
 from bridge.devices.hwm_channel import Channel, Total
 from bridge.devices.hwm_maps import MAPS, RegisterMap
-from bridge.devices.hwm_survey import Firmware, firmware_of, survey
+from bridge.devices.hwm_survey import Firmware, firmware_of, has_slots, survey
 from bridge.devices.judged import Judged
 from bridge.devices.modbus import ModbusAdapter
 from bridge.field import NoAnswer, Pace, Source, Span, Table, Turn, Want
@@ -31,7 +31,7 @@ class Receiver(ModbusAdapter):
         device, options = setup.device, setup.device.options
         self._map = MAPS.get(options["map"], hwm_maps.ALTERNATE_16)
         self._slots = 255
-        self._met = False
+        self._met = self._proven = False
         self._channels: dict[int, tuple[Channel, list[Point]]] = {}
         for point in device.points.values():
             if member := point.member:
@@ -81,7 +81,7 @@ class Receiver(ModbusAdapter):
             self._map, self._slots = layout, firmware.slots
             self.forget()
             self.bind()
-        self._met = True
+        self._met, self._proven = True, firmware.version is not None
         beyond = [number for number in self._channels if number > self._slots]
         if beyond:
             logger.warning("{} has {} channels, and so no channel {}", self.name, self._slots, beyond[0])
@@ -107,6 +107,8 @@ class Receiver(ModbusAdapter):
         if command.spec.name != "ProgramChannels":
             return await super().call(command, arguments, deadline)
         loop, wanted = asyncio.get_running_loop(), self._transmitters()
+        if not wanted:
+            raise Refusal(Reason.READ_ONLY, f"the site file gives no channel of {self.name} a `transmitter`")
         done, needed = 0, TIME_FOR_A_SLOT
         # A turn for each slot lets the alarms in between.
         for place, (number, transmitter) in enumerate(wanted.items()):
@@ -150,6 +152,10 @@ class Receiver(ModbusAdapter):
         return slot.transmitter
 
     async def _program(self, turn: Turn, number: int, transmitter: int) -> None:
+        if not self._proven:
+            if not await has_slots(turn):
+                raise Refusal(Reason.DEVICE_REFUSED, f"{self.name}'s registers are not a receiver's: check its model")
+            self._proven = True
         address, registers = self._map.programming(number, transmitter)
         span = self._map.span(number)
 

@@ -13,6 +13,12 @@ READ_AT_ONCE = 120
 UNPROGRAMMED = (0, 0xFFFFFF)
 FIRST_WITH_ALTERNATE_MAPS = 10
 SILENCES_TO_BELIEVE = 3
+_UNTOLD = {
+    "pressure": "may be flow rather than pressure",
+    "temperature": "needs `probes: 2` if it has a second probe",
+    "voltage": "needs `probes: 2` if it has a second input",
+}
+"""What a type code leaves open."""
 
 
 class Firmware(NamedTuple):
@@ -46,6 +52,17 @@ async def _header(turn: Turn, header: Span, layout: RegisterMap) -> Firmware | N
     return None
 
 
+async def has_slots(turn: Turn) -> bool:
+    """For firmware that does not name itself.
+
+    An IsoBase has its levels at the same addresses, and small ones look like a slot. But it refuses a read across the
+    edge between two of its blocks, where every receiver has slots 14 and 15.
+    """
+    layout = hwm_maps.STANDARD_8
+    data = await read_if_there(turn, Span(Table.HOLDING, layout.span(14).address, 2 * layout.stride))
+    return data is not None and not any(layout.slot(part).foreign for part in (data[:16], data[16:]))
+
+
 async def survey(turn: Turn) -> Resemblance:
     """Only an alternate map tells a transmitter's type, and only once it has been heard. The others are left out."""
     firmware = await firmware_of(turn)
@@ -59,8 +76,9 @@ async def survey(turn: Turn) -> Resemblance:
     notes = [f"firmware {firmware.version or 'from before 8'}", f"{len(slots)} channels programmed"]
     if unknown := [f"{number} (transmitter {slots[number].transmitter})" for number in slots if number not in channels]:
         notes.append(f"add the type of channel {', '.join(unknown)}")
-    if doubtful := [str(number) for number, options in channels.items() if options["type"] == "pressure"]:
-        notes.append(f"channel {', '.join(doubtful)} may be flow rather than pressure")
+    for kind, doubt in _UNTOLD.items():
+        if doubtful := [str(number) for number, options in channels.items() if options["type"] == kind]:
+            notes.append(f"channel {', '.join(doubtful)} {doubt}")
     certainty = "certain" if firmware.version else "possible"
     return Resemblance(certainty, "; ".join(notes), {"channels": channels} if channels else {})
 

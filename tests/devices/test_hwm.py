@@ -5,6 +5,7 @@ import pytest
 from bridge.core.keeping import MemoryKeeper
 from bridge.schema.problems import FileError
 from bridge.sim.hwm import HwmReceiver
+from bridge.sim.isobase import IsoBase
 from bridge.sim.radio import Message, Transmitter
 from tests.devices.bench import Bench, Registers, bench, next_poll, refused, site_with
 from tests.support.virtual_time import now, virtual
@@ -252,3 +253,41 @@ async def test_registers_of_all_ones_are_no_data_and_a_transmitter_within_24_bit
     device = Registers(holding=dict.fromkeys(range(784, 22016), 0xFFFF))
     async with hwm(device, "{1: {type: pulse}}", f"map: {name}") as it:
         assert it["Channels.1.TransmitterId", *COUNTED] == (0xFFFFFF, "no_data", "no_data")
+
+
+@virtual
+async def test_an_isobase_whose_levels_look_like_a_slot_is_not_programmed():
+    it = Bench("hwm-receiver", IsoBase(4, clock=now), options=f"{{channels: {PULSE}}}")
+    async with it.bus.once():
+        await it.bus.greet(it.adapter)
+        await it.bus.sweep(it.adapter)
+        assert isinstance(it["Channels.1.TransmitterId"], int)
+        await refused(it.write("Channels.1.TransmitterId", METER), "device_refused", "not a receiver's")
+        await refused(it.call("ProgramChannels"), "device_refused", "not a receiver's")
+    assert it.wire.writes == []
+
+
+@virtual
+async def test_programming_with_no_transmitter_in_the_site_file_is_not_reported_done():
+    async with hwm(receiver(), "{1: {type: pulse}}") as it:
+        await refused(it.call("ProgramChannels"), "read_only", "`transmitter`")
+        assert it.wire.writes == []
+
+
+@pytest.mark.parametrize("silent", [False, True], ids=["refuses", "ignores"])
+@virtual
+async def test_a_receiver_that_does_not_name_its_firmware_is_programmed(silent):
+    device = receiver(firmware=7, channels=32)
+    async with hwm(device, "{2: {type: pulse, transmitter: 54322}}", warm_up=0) as it:
+        it.wire.tamper = lambda pdu: b"" if silent and pdu[0] == 3 and device.answer(pdu)[0] & 0x80 else None
+        await asyncio.sleep(10)
+        await it.call("ProgramChannels")
+    assert device.slots[2].transmitter == 54322
+
+
+@virtual
+async def test_a_nameless_device_with_large_numbers_in_other_slots_is_not_programmed():
+    device = Registers(holding=dict.fromkeys(range(784, 896), 30) | dict.fromkeys(range(896, 1040), 300))
+    async with hwm(device, more="map: standard-8") as it:
+        await refused(it.call("ProgramChannels"), "device_refused", "not a receiver's")
+        assert it.wire.writes == []

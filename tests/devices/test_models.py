@@ -192,6 +192,16 @@ async def test_each_device_is_recognised_as_itself_alone_with_options_that_load(
 
 
 @virtual
+async def test_a_scan_names_the_channels_whose_type_code_leaves_something_open():
+    device = HwmReceiver(5)
+    for channel, kind in enumerate(("pulse", "temperature", "voltage", "pressure", "temperature"), 1):
+        device.install(channel, Transmitter(100 + channel, kind, 1))
+    device.transmit()
+    (match,) = await recognised(device)
+    assert all(note in match.evidence for note in ("2, 5 needs `probes: 2`", "3 needs `probes: 2`", "4 may be flow"))
+
+
+@virtual
 async def test_an_old_receiver_names_its_transmitters_but_guesses_no_type():
     (match,) = await recognised(receiver(firmware=7, channels=32))
     assert (match.model, match.certainty, match.options) == ("hwm-receiver", "possible", {})
