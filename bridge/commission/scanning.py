@@ -213,6 +213,8 @@ class Scan:
             same_speed = other.setting.baud == finding.setting.baud
             if other.address == finding.address and (other.model == finding.model or (same_speed and finding.clash)):
                 self.findings.pop()
+                if not (same_speed or finding.clash) and (note := _second_speed(finding)) not in self.notes:
+                    self.notes.append(note)
                 return None
             if other.address == finding.address and same_speed and other.clash:
                 self.findings.remove(other)
@@ -236,3 +238,10 @@ class Scan:
         else:
             self.notes.append(f"{first.setting}: exception {first.outcome.exception} at addresses with no device.")
         return first.clash or is_device
+
+
+def _second_speed(finding: Finding) -> str:
+    return (
+        f"Address {finding.address} also answers at {finding.setting.baud} baud. "
+        "That is a second device, unless the first takes any speed."
+    )

@@ -71,6 +71,16 @@ async def test_devices_fresh_from_two_factories_are_both_found_and_the_odd_one_i
     assert len(left_out) == 1 and "hwm-receiver-1" in left_out[0] and "4800 8N1" in left_out[0]
 
 
+@pytest.mark.parametrize("kind", [Como, Meter])
+@virtual
+async def test_a_twin_at_the_same_address_and_another_speed_is_mentioned(kind):
+    search = await scanned(Cable(Line([kind(1)]), Line([kind(1)], baud=9600)), addresses=[1, 2])
+    assert len(search.findings) == 1
+    assert sum("Address 1 also answers at" in note for note in search.notes) == 1
+    alone = await scanned(Cable(Line([kind(1)])), addresses=[1, 2])
+    assert not any("also answers" in note for note in alone.notes)
+
+
 @pytest.mark.parametrize(
     "lines", [[[Como(1), Como(1), Ild(5)]], [[Como(1), Ild(5)], [Ild(1)]]], ids=["at once", "in turn"]
 )
