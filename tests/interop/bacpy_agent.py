@@ -10,11 +10,13 @@ import sys
 from bac_py import Client
 from bac_py.encoding.primitives import decode_all_application_values, decode_and_unwrap
 from bac_py.encoding.tags import decode_tag
+from bac_py.network.address import parse_address
 from bac_py.services import errors
 from bac_py.services.alarm_summary import GetEventInformationACK
 from bac_py.services.event_notification import EventNotificationRequest
 from bac_py.services.read_property_multiple import PropertyReference, ReadAccessSpecification
 from bac_py.services.read_range import RangeByPosition, RangeBySequenceNumber, RangeByTime
+from bac_py.services.who_has import IHaveRequest, WhoHasRequest
 from bac_py.types import constructed, enums
 from bac_py.types.parsing import parse_object_identifier, parse_property_identifier
 from bac_py.types.primitives import BACnetDate, BACnetTime, BitString, ObjectIdentifier
@@ -92,10 +94,14 @@ class Agent:
     def __init__(self, client, host, port):
         self.client, self.own = client, bytes(map(int, host.split("."))) + port.to_bytes(2)
         self.addresses = {}
-        self.heard_changes, self.heard_events = [], []
+        self.heard_changes, self.heard_events, self.heard_holders = [], [], []
         registry = client.app.service_registry
         registry.register_confirmed(enums.ConfirmedServiceChoice.CONFIRMED_EVENT_NOTIFICATION, self.on_event)
         registry.register_unconfirmed(enums.UnconfirmedServiceChoice.UNCONFIRMED_EVENT_NOTIFICATION, self.on_event)
+        registry.register_unconfirmed(enums.UnconfirmedServiceChoice.I_HAVE, self.on_i_have)
+
+    async def on_i_have(self, service, data, source):
+        self.heard_holders.append(plain(IHaveRequest.decode(data)))
 
     async def on_event(self, service, data, source):
         self.heard_events.append(plain(EventNotificationRequest.decode(bare_stamps(data))))
@@ -129,6 +135,16 @@ class Agent:
 
     async def who_has(self, name, destination):
         return plain(await self.client.who_has(object_name=name, destination=destination, timeout=20, expected_count=1))
+
+    async def look_for(self, wanted, destination, low=None, high=None):
+        """Asks for a name or an identifier, and does not wait: `holders` has every I-Have that has come."""
+        by = {"object_identifier": parse_object_identifier(wanted)} if "," in wanted else {"object_name": wanted}
+        request = WhoHasRequest(low_limit=low, high_limit=high, **by)
+        service = enums.UnconfirmedServiceChoice.WHO_HAS
+        self.client.app.unconfirmed_request(parse_address(destination), service, request.encode())
+
+    async def holders(self):
+        return self.heard_holders
 
     async def read(self, device, it, prop="present-value", index=None):
         return value_of((await self.client.read_property(self.addresses[device], it, prop, index)).property_value)

@@ -96,14 +96,14 @@ async function pages(session, nodeId, historyReadDetails, rows) {
 
 const span = ({ start, end, page }) => ({ startTime: new Date(start), endTime: new Date(end), numValuesPerNode: page ?? 0 });
 
-async function newClient({ folder, mode = "None", policy = "Basic256Sha256", timeout = 60000, lifetime }) {
+async function newClient({ folder, mode = "None", policy = "Basic256Sha256", timeout = 60000, lifetime, identity }) {
   const clientCertificateManager = new ua.OPCUACertificateManager({ rootFolder: folder, automaticallyAcceptUnknownCertificate: true });
   await clientCertificateManager.initialize();
   return ua.OPCUAClient.create({
     applicationName: "interop", clientCertificateManager, endpointMustExist: true, keepSessionAlive: true,
     securityMode: ua.MessageSecurityMode[mode], securityPolicy: ua.SecurityPolicy[mode === "None" ? "None" : policy],
     requestedSessionTimeout: timeout, defaultSecureTokenLifetime: lifetime,
-    connectionStrategy: { maxRetry: 1, initialDelay: 100, maxDelay: 500 },
+    connectionStrategy: { maxRetry: 1, initialDelay: 100, maxDelay: 500 }, ...identity,
   });
 }
 

@@ -58,7 +58,10 @@ class NodeOpcUa:
         self._process.stdin.close()
 
     def connect(self, endpoint, **options):
-        """Options: mode (None, Sign, SignAndEncrypt), policy, user, password, timeout and lifetime (both in ms)."""
+        """Options: mode (None, Sign, SignAndEncrypt), policy, user, password, timeout and lifetime (both in ms).
+
+        `identity` replaces the certificate that node-opcua makes: {certificateFile, privateKeyFile, applicationUri}.
+        """
         connection = Connection(self, next(self._numbers))
         self._connections[connection.number] = connection
         connection.ask("connect", endpoint=endpoint, folder=str(self.folder), **options)

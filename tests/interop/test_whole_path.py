@@ -1,17 +1,14 @@
 """From the wire to both kinds of client at once: the installed command, node-opcua and bac-py."""
 
-import asyncio
 import contextlib
 import subprocess
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import pytest
 
-from bridge.schema.site import load_site
-from bridge.sim.simulation import Simulation
 from tests.interop.bacpy import BacPy, Refused, eventually
+from tests.interop.field import Field
 from tests.interop.opcua_client import NodeOpcUa
 from tests.support.parity import RELIABILITY_OF, channels, object_of
 from tests.support.ports import free_port
@@ -38,33 +35,6 @@ devices:
   hall: {{model: deeter-ild, bus: plant, address: 5, bacnet_instance: 5}}
 """
 SENSOR_6, LATCHED_3, RESET = "binary-input,601", "binary-input,311", "binary-value,9"
-
-
-class Field:
-    """The simulators, on a loop of their own, so that a test can see the bytes that reach them."""
-
-    def __init__(self, path):
-        self.site = load_site(path)
-        self._loop = asyncio.new_event_loop()
-        self._simulation = Simulation(self.site)
-        (self.line,) = (port.line for port in self._simulation.ports.values())
-
-    def __enter__(self):
-        threading.Thread(target=self._loop.run_forever, daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self.stop()
-        self._loop.call_soon_threadsafe(self._loop.stop)
-
-    def start(self):
-        asyncio.run_coroutine_threadsafe(self._simulation.start(), self._loop).result()
-
-    def stop(self):
-        asyncio.run_coroutine_threadsafe(self._simulation.stop(), self._loop).result()
-
-    def act(self, line):
-        self._loop.call_soon_threadsafe(self._simulation.act, *line.split())
 
 
 @pytest.fixture(scope="module")
