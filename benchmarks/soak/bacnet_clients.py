@@ -138,8 +138,10 @@ async def station(site, points=()):
     with socket.socket(type=socket.SOCK_DGRAM) as sock:
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**22)
         sock.bind(("127.0.0.1", 0))
+        # The gateway of another run may still be notifying the last owner of this port, of points with the same names.
+        sock.connect(("127.0.0.1", site.bacnet))
         sock.setblocking(False)
-        client.transmit = lambda datagram: sock.sendto(datagram, ("127.0.0.1", site.bacnet))
+        client.transmit = sock.send
         loop.add_reader(sock, client.drain, sock)
         try:
             yield client
