@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
-class Frame(NamedTuple):
+@dataclass(slots=True)
+class Frame:
     time: float
     sent: bool
     data: bytes

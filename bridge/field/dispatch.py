@@ -68,16 +68,17 @@ class Dispatch:
 
     async def _serve(self, now: float) -> bool:
         side_job_since = min(self.jobs.oldest, self._errand_due())
-        starved = now > max(side_job_since, self._side_job_done) + LONGEST_WAIT
+        side_job_waits = side_job_since <= now
+        starved = side_job_waits and now > max(side_job_since, self._side_job_done) + LONGEST_WAIT
         slot = None if starved else self._schedule.take_urgent(now)
-        if slot is None and not (side_job_since <= now and (starved or self._side_jobs_turn)):
+        if slot is None and not (side_job_waits and (starved or self._side_jobs_turn)):
             slot = self._schedule.take_routine(now)
             self._side_jobs_turn = True
         if slot is not None:
             link = self._by_lane[slot.lane]
             await link.poll(slot)
             self._review |= link.polls.changed
-        elif side_job_since <= now:
+        elif side_job_waits:
             await (self.jobs.grant() if self.jobs.oldest == side_job_since else self._run_errand())
             self._side_job_done = asyncio.get_running_loop().time()
             self._side_jobs_turn, self._review = False, True

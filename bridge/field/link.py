@@ -4,6 +4,7 @@ import asyncio
 import math
 import time
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum, auto
 
 from loguru import logger
@@ -87,7 +88,7 @@ class Link:
 
     async def read(self, slot: Slot, fresh: bool = True) -> None:
         """Read a slot and tell the station. A lasting refusal changes the plan; other failures are raised."""
-        loop = asyncio.get_running_loop()
+        loop = self._line.wire.loop
         started = loop.time()
         try:
             reply = await self.ask(slot.request, fresh=fresh)
@@ -109,7 +110,7 @@ class Link:
         self.polls.settle(loop.time())
 
     async def poll(self, slot: Slot) -> None:
-        loop = asyncio.get_running_loop()
+        loop = self._line.wire.loop
         started = loop.time()
         try:
             await self.read(slot, fresh=False)
@@ -187,7 +188,7 @@ class Link:
         patience = self.patience()
         if not hurried or self._answers_late():
             return patience
-        return patience._replace(timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))
+        return replace(patience, timeout=min(self.timeout, max(SHORT_TIMEOUT, 3 * self._thinking)))
 
     async def _probe(self, hurried: bool) -> None:
         self._probes += 1

@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from loguru import logger
 
@@ -27,7 +26,8 @@ LEAST_FOR_WRITE = 0.3
 """A write is not begun with less time left than this, beside its frames and those of its read-back."""
 
 
-class Patience(NamedTuple):
+@dataclass(slots=True)
+class Patience:
     timeout: float
     pause: float = 0.0
     deadline: float = math.inf
@@ -35,7 +35,8 @@ class Patience(NamedTuple):
     """A silence of this length is given up before its timeout if a write is waiting for the line."""
 
 
-class Meaning(NamedTuple):
+@dataclass(slots=True)
+class Meaning:
     """Put into words only when somebody looks."""
 
     unit: int
@@ -68,6 +69,9 @@ class _Pending:
 
 
 class Wire:
+    loop: asyncio.AbstractEventLoop
+    """Known from the first opening. Before Python 3.12, asking asyncio for it takes a system call."""
+
     def __init__(self, settings: LineSettings, status: BusStatus, opener: Opener) -> None:
         self.settings = settings
         self.framing = FRAMINGS[settings.protocol]
@@ -102,6 +106,7 @@ class Wire:
         return self._port is not None and self._port.may_be_dead()
 
     async def open(self) -> None:
+        self.loop = asyncio.get_running_loop()
         await self.close()
         self._listener = Listener(self._hear, self._ended)
         self._port = await self._opener(self.settings, self._listener)
@@ -130,9 +135,10 @@ class Wire:
 
     async def keep_silent(self, seconds: float, patience: Patience) -> None:
         """Wait until nothing has been heard or sent for so long."""
-        loop = asyncio.get_running_loop()
-        give_up = max(loop.time(), self._reserved) + seconds + patience.timeout + 512 * self.settings.character_time
-        while (free := max(self._last_sound + seconds, self._reserved)) > (now := loop.time()):
+        give_up = (
+            max(self.loop.time(), self._reserved) + seconds + patience.timeout + 512 * self.settings.character_time
+        )
+        while (free := max(self._last_sound + seconds, self._reserved)) > (now := self.loop.time()):
             if free > patience.deadline:
                 raise TooLate("the line did not come free in time")
             if free > give_up:
@@ -141,18 +147,17 @@ class Wire:
 
     async def transact(self, unit: int, request: Request, patience: Patience) -> bytes:
         """The first PDU that fits the request. Whether it could be another request's is for the caller to judge."""
-        loop = asyncio.get_running_loop()
-        began = now = loop.time()
+        began = now = self.loop.time()
         if self._gap or patience.pause or self._reserved > now:
             await self.keep_silent(max(self._gap, patience.pause), patience)
-            now = loop.time()
+            now = self.loop.time()
         end = self._time_limit(request, patience, now)
         frame = self._encode(unit, request)
-        pending = _Pending(unit, request, frame, self.mimics_reply(unit, request), end, loop.create_future())
+        pending = _Pending(unit, request, frame, self.mimics_reply(unit, request), end, self.loop.create_future())
         self._pending, self.last_sent = pending, now
         try:
             await self._send(frame, Meaning(unit, request))
-            pending.first_look = min(end, loop.time() + patience.yields_after)
+            pending.first_look = min(end, self.loop.time() + patience.yields_after)
             self._remind_by(pending.first_look)
             reply = await pending.done
         except asyncio.CancelledError:
@@ -162,9 +167,9 @@ class Wire:
             self._pending = None
             if pending.timer:
                 pending.timer.cancel()
-            self.busy += loop.time() - began
+            self.busy += self.loop.time() - began
         if reply is None:
-            self.latecomers.expect(unit, request, self._number, loop.time() + LATE_WITHIN)
+            self.latecomers.expect(unit, request, self._number, self.loop.time() + LATE_WITHIN)
             failure = self._failure(pending)
             self._record(False, pending.heard, Meaning(unit, request, str(failure)))
             raise failure
@@ -174,20 +179,19 @@ class Wire:
 
     async def second_reply(self, unit: int, request: Request, first: bytes, until: float) -> bytes | None:
         """Listen on after `transact`, for a different reply that fits as well."""
-        await asyncio.sleep(until - asyncio.get_running_loop().time())
+        await asyncio.sleep(until - self.loop.time())
         rest = self._heard_since.replace(self.framing.encode(unit, first, self._number), b"")
         found = self.framing.find(rest, unit, request, self._number)
         return found if isinstance(found, bytes) and found != first else None
 
     async def broadcast(self, request: Request, patience: Patience) -> None:
         await self.keep_silent(max(self._gap, patience.pause), patience)
-        loop = asyncio.get_running_loop()
-        if loop.time() > patience.deadline:
+        if self.loop.time() > patience.deadline:
             raise TooLate("the line did not come free in time")
         frame = self._encode(0, request)
-        self._reserved = loop.time() + len(frame) * self.settings.character_time + self.settings.turnaround
+        self._reserved = self.loop.time() + len(frame) * self.settings.character_time + self.settings.turnaround
         await self._send(frame, Meaning(0, request, "broadcast"))
-        await asyncio.sleep(self._reserved - loop.time())
+        await asyncio.sleep(self._reserved - self.loop.time())
 
     def _remind_by(self, when: float) -> None:
         """Nearly every reply is in time, so many exchanges share one timer, and only a slow one gets its own."""
@@ -195,20 +199,22 @@ class Wire:
             return
         if self._reminder:
             self._reminder.cancel()
-        self._reminder = asyncio.get_running_loop().call_at(when, self._reminded)
+        self._reminder = self.loop.call_at(when, self._reminded)
 
     def _reminded(self) -> None:
         self._reminder, pending = None, self._pending
         if pending and pending.first_look is not None and not pending.timer:
-            pending.timer = asyncio.get_running_loop().call_at(pending.first_look, self._overdue)
+            pending.timer = self.loop.call_at(pending.first_look, self._overdue)
 
     def _overdue(self) -> None:
-        pending, loop = self._pending, asyncio.get_running_loop()
+        pending = self._pending
         assert pending is not None
-        if loop.time() >= pending.end or (self.write_waits() and loop.time() > self._last_sound + AFTER_DAMAGE):
+        if self.loop.time() >= pending.end or (
+            self.write_waits() and self.loop.time() > self._last_sound + AFTER_DAMAGE
+        ):
             pending.finish()
         else:
-            pending.timer = loop.call_at(min(pending.end, loop.time() + AFTER_DAMAGE), self._overdue)
+            pending.timer = self.loop.call_at(min(pending.end, self.loop.time() + AFTER_DAMAGE), self._overdue)
 
     def _time_limit(self, request: Request, patience: Patience, now: float) -> float:
         frames, left = wire_time(self.settings, request), patience.deadline - now
@@ -233,8 +239,7 @@ class Wire:
         self._record(True, frame, meaning)
 
     def _hear(self, data: bytes) -> None:
-        loop = asyncio.get_running_loop()
-        self._last_sound = now = loop.time()
+        self._last_sound = now = self.loop.time()
         pending = self._pending
         if self.latecomers.awaited:
             self.latecomers.hear(data, now)
@@ -251,26 +256,23 @@ class Wire:
         elif found is Miss.DAMAGED:
             if pending.timer:
                 pending.timer.cancel()
-            pending.timer = loop.call_at(min(pending.end, now + AFTER_DAMAGE + 4 * self._gap), pending.finish)
+            pending.timer = self.loop.call_at(min(pending.end, now + AFTER_DAMAGE + 4 * self._gap), pending.finish)
         elif pending.timer and pending.first_look is not None:  # What looked damaged was only part of an echo.
             pending.timer.cancel()
-            pending.timer = loop.call_at(pending.first_look, self._overdue)
+            pending.timer = self.loop.call_at(pending.first_look, self._overdue)
 
     def _find(self, pending: _Pending) -> bytes | Miss:
-        def search(heard: bytes) -> bytes | Miss:
-            return self.framing.find(heard, pending.unit, pending.request, self._number)
-
-        heard, request = pending.heard, pending.request
+        find, heard, unit, request = self.framing.find, pending.heard, pending.unit, pending.request
         if not self.framing.tells_echo or self.settings.echo == "off" or (pending.mimics and self.echoes is False):
-            return search(heard)
+            return find(heard, unit, request, self._number)
         at = heard.find(pending.frame)
         if at < 0:
-            return Miss.NOT_YET if pending.mimics else search(heard)
-        found = search(heard[at + len(pending.frame) :])
+            return Miss.NOT_YET if pending.mimics else find(heard, unit, request, self._number)
+        found = find(heard[at + len(pending.frame) :], unit, request, self._number)
         may_start_reply = request.pdu.startswith(request.heads) and request.longest >= len(request.pdu)
         if isinstance(found, bytes) or (at <= 2 and not may_start_reply):
             self.echoes = True
-        elif not pending.mimics and isinstance(whole := search(heard), bytes):
+        elif not pending.mimics and isinstance(whole := find(heard, unit, request, self._number), bytes):
             return whole  # A true reply may happen to hold the bytes of its request.
         return found
 
