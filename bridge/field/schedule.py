@@ -27,6 +27,15 @@ class Lane:
     alarm_sweep: float = 0.0
     """The seconds that all its alarm reads take together."""
 
+    def weigh(self) -> float:
+        """Take in what its reads cost now, and return the share of the wire that they ask for."""
+        demand = self.alarm_sweep = 0.0
+        for slot in self.slots:
+            demand += slot.cost / slot.asked
+            if slot.read.pace == Pace.ALARM:
+                self.alarm_sweep += slot.cost
+        return demand
+
 
 @dataclass(eq=False, slots=True)
 class Slot:
@@ -66,11 +75,9 @@ def share_out(lanes: Sequence[Lane]) -> float:
     """
     demands = {pace: dict.fromkeys(lanes, 0.0) for pace in Pace}
     for lane in lanes:
-        lane.alarm_sweep = 0.0
+        lane.weigh()
         for slot in lane.slots:
             demands[slot.read.pace][lane] += slot.cost / slot.asked
-            if slot.read.pace == Pace.ALARM:
-                lane.alarm_sweep += slot.cost
     totals = {pace: sum(demands[pace].values()) for pace in Pace}
     left, ceilings = CAPACITY, {}
     for pace in Pace:

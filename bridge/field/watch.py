@@ -48,7 +48,7 @@ class Watch:
 
     def _review(self) -> float:
         """The demand. While it fits and nothing is stretched, there is nothing to share out."""
-        demand = sum([slot.cost / slot.asked for link in self._links for slot in link.polls.lane.slots])
+        demand = sum([link.polls.lane.weigh() for link in self._links])
         return demand if demand < RELIEVED and self._status.stretch == 1 else self.share_out()
 
     def _report(self, demand: float) -> None:

@@ -149,6 +149,16 @@ async def test_periods_return_even_if_the_demand_falls_within_one_review():
         assert bus.status.stretch == 1
 
 
+@pytest.mark.parametrize("protocol", ["modbus-rtu", "modbus-tcp"])
+@virtual
+async def test_on_a_line_with_room_a_leak_read_overtakes_the_many_alarm_reads_of_a_slow_device(protocol):
+    slow = Watcher(5, wants(range(0, 2000, 200), Pace.ALARM), poll=5)
+    leak = Watcher(6, wants([0], Pace.ALARM), poll=1.013)
+    async with running(Cable(Device(5, think=0.15), Device(6)), slow, leak, protocol=protocol):
+        await sleep(120)
+    assert longest_wait(leak, 0, since=30) < 1.013 + 2 * 0.15
+
+
 @virtual
 async def test_on_a_crowded_line_alarms_come_first_no_class_starves_and_the_prediction_holds():
     stations = crowded()

@@ -1,3 +1,4 @@
+from dataclasses import fields
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +16,11 @@ READS = st.tuples(st.sampled_from(Pace), st.sampled_from([0.5, 1, 60]), st.float
 DEVICES = st.lists(st.lists(READS, min_size=1, max_size=3), min_size=1, max_size=3)
 
 
+def numbers_of(part):
+    values = {field.name: getattr(part, field.name) for field in fields(part)}
+    return {name: value for name, value in values.items() if isinstance(value, int | float)}
+
+
 def reviewed(devices, speeds, review):
     """What each review leaves, while the devices become slower and quicker."""
     lanes, status = [Lane() for _ in devices], BusStatus("line")
@@ -27,11 +33,11 @@ def reviewed(devices, speeds, review):
     for speed in speeds:
         for slot, (_, _, cost) in zip(slots, (read for reads in devices for read in reads), strict=True):
             slot.cost = cost * speed
-        yield review(watch), status.stretch, [(slot.period, slot.longest_period) for slot in slots]
+        yield review(watch), status.stretch, [numbers_of(part) for part in (*lanes, *slots)]
 
 
 @given(DEVICES, st.lists(st.sampled_from([0.01, 0.3, 1, 5]), min_size=2, max_size=5))
-def test_a_review_that_skips_the_sharing_leaves_the_same_periods_and_lifetimes(devices, speeds):
+def test_a_review_that_skips_the_sharing_leaves_every_number_of_the_schedule_the_same(devices, speeds):
     quick, plain = (reviewed(devices, speeds, review) for review in (Watch._review, Watch.share_out))
     for (demand, *left), (plain_demand, *plain_left) in zip(quick, plain, strict=True):
         assert (demand, left) == (pytest.approx(plain_demand), plain_left)
