@@ -123,6 +123,8 @@ class Codec:
 
         def number(raw: float) -> Judged:
             value = (raw * times + plus) / over
+            if isinstance(raw, float) and not low <= value <= high:  # In binary, 1.1 times 3 is beyond 3.3.
+                value = float((Fraction(str(raw)) * times + plus) / over)
             return value, GOOD if low <= value <= high else Quality.OVER_RANGE
 
         def whole(raw: float) -> Judged:

@@ -157,6 +157,13 @@ def test_a_measurement_beyond_its_range_is_over_range_and_a_setting_is_not():
     assert read("0065", spec={"range": (0, 100), "writable": True}) == 101
 
 
+@given(st.sampled_from(["float32", "float64"]), st.integers(1, 9999), st.integers(1, 999), st.booleans())
+def test_a_scaled_float_at_an_end_of_its_range_is_within_it(name, tenths, scale, upper):
+    end = tenths * scale / 10
+    spec, data = {"range": (0, end) if upper else (end, 1e9)}, struct.pack(">f" if "32" in name else ">d", tenths / 10)
+    assert read(data.hex(), spec=spec, format=name, scale=scale) == pytest.approx(end, rel=1e-15)
+
+
 def test_an_int_in_a_float_register_is_rounded_and_is_invalid_beyond_64_bits():
     assert [read(data, "int", format="float32") for data in ("41AD 999A", "7F00 0000")] == [22, "no_data"]
 
