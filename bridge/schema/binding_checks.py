@@ -32,6 +32,7 @@ def binding_mistakes(binding: Binding, model: ModelFile) -> Mistakes:
         yield ("derived",), "only an adapter can supply the derived points; give each a table and an address instead"
     elif not modbus and not (binding.adapter or "").startswith("deeter-"):
         yield (), "DeeterLeak needs the adapter deeter-ild or deeter-lkc1500"
+    yield from _scaled_ranges(binding, model)
     if not isinstance(binding, ModbusBinding):
         return
     parts = {key: part for key, _, part in model.parts()}
@@ -42,10 +43,6 @@ def binding_mistakes(binding: Binding, model: ModelFile) -> Mistakes:
         elif part:
             written = part.access == "write" and key not in binding.read_only
             yield from _under(("points", key), key, _register(register, part, written, key, binding, model))
-    for key, part in parts.items():
-        name = part.range_scale_option if isinstance(part, PointSection) else None
-        if name and (key not in binding.points or binding.points[key].scale_option != name):
-            yield ("points", key), f"{key}: its range_scale_option needs a register with scale_option: {name}"
     for key, steps in binding.commands.items():
         part = parts.get(key)
         if isinstance(part, PointSection):
@@ -62,6 +59,17 @@ def binding_mistakes(binding: Binding, model: ModelFile) -> Mistakes:
         most = binding.max_bits if block.table in ("coil", "discrete") else min(binding.max_registers, MOST_WRITTEN)
         if block.whole and block.count > most:
             yield ("blocks", place), f"a whole block must fit one request of {most}, not {block.count}"
+
+
+def _scaled_ranges(binding: Binding, model: ModelFile) -> Mistakes:
+    """A range may be multiplied by an option only where the whole value is."""
+    registers = binding.points if isinstance(binding, ModbusBinding) else {}
+    for key, _, part in model.parts():
+        if isinstance(part, PointSection) and (name := part.range_scale_option):
+            if key not in registers or registers[key].scale_option != name:
+                yield ("points", key), f"{key}: its range_scale_option needs a register with scale_option: {name}"
+            elif registers[key].offset:
+                yield ("points", key), f"{key}: its range_scale_option would scale the register's offset too"
 
 
 def _under(at: KeyPath, name: str, mistakes: Mistakes) -> Mistakes:

@@ -136,7 +136,9 @@ def _point_mistakes(
     ):
         if name and (name not in options or options[name].type is not kind):
             yield (key,), f"{key} must name an option of the type {kind}, not {quoted(name)}"
-    if point.range_scale_option and not (point.range or point.range_option):
+    if point.range_scale_option and point.range_option:
+        yield ("range_scale_option",), "give range_option or range_scale_option, not both"
+    elif point.range_scale_option and not point.range:
         yield ("range_scale_option",), "range_scale_option needs a range"
     if point.alarm and point.alarm.at and point.alarm.at not in beside:
         yield ("alarm", "at"), f"there is no point {quoted(point.alarm.at)} beside it{hint(point.alarm.at, beside)}"

@@ -79,6 +79,16 @@ def test_a_range_is_multiplied_by_its_registers_scale_option(tmp_path, kind, rat
     assert str(device.points["Amps"].spec.range) == ends
 
 
-def test_a_range_that_is_not_there_cannot_be_scaled(tmp_path):
-    with pytest.raises(FileError, match="range_scale_option needs a range"):
-        site_of(tmp_path, SITE, unit=SCALED.replace("KIND", "int").replace("range: [0, 5], ", ""))
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("range: [0, 5], ", "", "range_scale_option needs a range"),
+        ("range: [0, 5], ", "range: [0, 5], range_option: span, ", "give range_option or range_scale_option, not both"),
+        ("scale: 0.001", "scale: 0.001, offset: -40", "would scale the register's offset"),
+        (SCALED.splitlines()[-1], "deeterleak: {adapter: deeter-lkc1500, derived: [Amps]}", "needs a register with"),
+    ],
+)
+def test_a_range_is_not_scaled_where_its_values_are_not(tmp_path, old, new, words):
+    model = SCALED.replace("KIND, default: 1}", "int, default: 1}, span: {type: pair}").replace(old, new)
+    with pytest.raises(FileError, match=words):
+        site_of(tmp_path, SITE, unit=model)
