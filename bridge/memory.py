@@ -11,6 +11,7 @@ buffer, and the heap grows. Two habits lead there:
 import asyncio
 import ctypes
 import platform
+import sys
 from asyncio import selector_events
 from collections.abc import Callable
 from typing import TypeVar
@@ -26,7 +27,7 @@ _Member = TypeVar("_Member")
 
 def keep_heap_small() -> None:
     """For the whole process."""
-    if platform.libc_ver()[0] == "glibc":
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, LARGE)
     # There is no public setting, and aiohttp's connections are out of reach until after their first read.
     selector_events._SelectorTransport.max_size = PIECE  # type: ignore[attr-defined]
