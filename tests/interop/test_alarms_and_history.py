@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from tests.interop.bacpy import BacPy, eventually
-from tests.interop.opcua_client import SERVER, NodeOpcUa
+from tests.interop.opcua_client import SERVER
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 
@@ -42,12 +42,6 @@ MESSAGE = "Leak at sensor 6 (Under CRAC 2) on hall"
 ACTIVE, ACKED = "ActiveState.Id", "AckedState.Id"
 
 pytestmark = pytest.mark.timeout(400)
-
-
-@pytest.fixture(scope="module")
-def node(tmp_path_factory):
-    with NodeOpcUa(tmp_path_factory.mktemp("node")) as node:
-        yield node
 
 
 class Plant:

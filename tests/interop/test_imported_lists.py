@@ -18,7 +18,6 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from tests.commission.lists import published
 from tests.interop.bacpy import BacPy, eventually
-from tests.interop.opcua_client import NodeOpcUa
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 
@@ -112,12 +111,6 @@ async def modbus_server(held):
         yield f"tcp://127.0.0.1:{port}"
     finally:
         await server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def node(tmp_path_factory):
-    with NodeOpcUa(tmp_path_factory.mktemp("node")) as node:
-        yield node
 
 
 def about(value):

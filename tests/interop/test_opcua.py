@@ -13,7 +13,7 @@ from bridge.core.reading import Quality
 from bridge.history.service import HistoryService
 from bridge.opcua import standard_subset
 from bridge.opcua.nodeset import site_nodesets
-from tests.interop.opcua_client import DEVICE_SET, NODESETS, SERVER, NodeError, NodeOpcUa
+from tests.interop.opcua_client import DEVICE_SET, NODESETS, SERVER, NodeError
 from tests.support.opcua import OPERATOR, SITE, USERS, VIEWER, Plant
 from tests.support.ports import free_port
 from tests.support.processes import fieldbridge
@@ -101,12 +101,6 @@ class Cable:
                 elif b"marked" in data:
                     self.lost.set()
         writer.close()
-
-
-@pytest.fixture(scope="module")
-def node(tmp_path_factory):
-    with NodeOpcUa(tmp_path_factory.mktemp("client")) as running:
-        yield running
 
 
 @contextlib.contextmanager

@@ -9,7 +9,6 @@ import pytest
 
 from tests.interop.bacpy import BacPy, Refused, eventually
 from tests.interop.field import Field
-from tests.interop.opcua_client import NodeOpcUa
 from tests.support.parity import RELIABILITY_OF, channels, object_of
 from tests.support.ports import free_port
 from tests.support.processes import Running, write_site
@@ -35,12 +34,6 @@ devices:
   hall: {{model: deeter-ild, bus: plant, address: 5, bacnet_instance: 5}}
 """
 SENSOR_6, LATCHED_3, RESET = "binary-input,601", "binary-input,311", "binary-value,9"
-
-
-@pytest.fixture(scope="module")
-def node(tmp_path_factory):
-    with NodeOpcUa(tmp_path_factory.mktemp("node")) as node:
-        yield node
 
 
 @contextlib.contextmanager
