@@ -164,6 +164,13 @@ def test_a_scaled_float_at_an_end_of_its_range_is_within_it(name, tenths, scale,
     assert read(data.hex(), spec=spec, format=name, scale=scale) == pytest.approx(end, rel=1e-15)
 
 
+@given(st.integers(1, 9999), st.integers(1, 999), st.sampled_from([1, -1]))
+def test_the_next_float32_beyond_an_end_of_its_range_is_over_range(tenths, scale, step):
+    end, pattern = tenths * scale / 10, int.from_bytes(struct.pack(">f", tenths / 10))
+    spec = {"range": (0, end) if step > 0 else (end, 1e9)}
+    assert read(f"{pattern + step:08x}", spec=spec, format="float32", scale=scale) == "over_range"
+
+
 def test_an_int_in_a_float_register_is_rounded_and_is_invalid_beyond_64_bits():
     assert [read(data, "int", format="float32") for data in ("41AD 999A", "7F00 0000")] == [22, "no_data"]
 
