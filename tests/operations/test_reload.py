@@ -213,6 +213,7 @@ async def test_a_port_in_use_leaves_the_old_site_running(tmp_path, monkeypatch, 
 async def test_a_hubs_port_is_tried_beforehand_and_each_data_link_has_its_address(tmp_path):
     files = Authority(tmp_path).issue("gateway")
     port = free_port()
+    hub_port = free_port()
     ip = {"address": "127.0.0.1/8", "port": port}
 
     def site(hub_port, **keys):
@@ -220,10 +221,11 @@ async def test_a_hubs_port_is_tried_beforehand_and_each_data_link_has_its_addres
         return f"history: off\nbacnet: {json.dumps({'instance': 4000, 'sc': sc, **keys})}"
 
     async with running(tmp_path, HALL % "") as rig:
-        with socket.create_server(("127.0.0.1", 0)) as other:
-            hub_port = other.getsockname()[1]
-            with pytest.raises(StartError, match=r"BACnet/SC cannot listen .* in use"):
-                await rig.reload(HALL % "", top=site(hub_port, **ip), dry_run=True)
+        with (
+            socket.create_server(("127.0.0.1", hub_port)),
+            pytest.raises(StartError, match=r"BACnet/SC cannot listen .* in use"),
+        ):
+            await rig.reload(HALL % "", top=site(hub_port, **ip), dry_run=True)
         hub = {"BACnet/SC": f"wss://127.0.0.1:{hub_port}"}
         await rig.reload(HALL % "", top=site(hub_port, **ip))
         assert rig.gateway.addresses == {"BACnet/IP": f"127.0.0.1:{port}", **hub}

@@ -27,8 +27,11 @@ def replace_until(files, count, failure, monkeypatch):
 def test_the_next_start_finishes_what_a_kill_interrupted_and_leaves_later_edits(files, count, monkeypatch):
     site, meter, schedule = files
     if (child := os.fork()) == 0:
-        replace_until(files, count, lambda: os._exit(0), monkeypatch)
-    os.waitpid(child, 0)
+        try:
+            replace_until(files, count, lambda: os._exit(0), monkeypatch)
+        finally:
+            os._exit(1)  # A child that was not interrupted must not run the remaining tests.
+    assert os.waitpid(child, 0) == (child, 0)
     schedule.write_bytes(b"edited")
     finish_replacing(site)
     assert [path.read_bytes() for path in files] == [b"new", b"new", b"edited"]

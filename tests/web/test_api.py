@@ -92,9 +92,8 @@ async def test_the_answers_keep_to_the_openapi_description(rig):
     for path in ("/api/points", "/api/points/{id}", "/healthz"):  # tests/operations/rig.py checks the operations.
         operations = description["paths"][path]
         response = await rig.ask(path.replace("{id}", "gas.Concentration"))
-        promised = operations["get"]["responses"][str(response.status)].get("content", {})
-        if "application/json" in promised:
-            jsonschema.validate(await response.json(), description | promised["application/json"]["schema"])
+        promised = operations["get"]["responses"][str(response.status)]["content"]
+        jsonschema.validate(await response.json(), description | promised["application/json"]["schema"])
     assert list(await rig.json("/api/points/hall.Leak")) == list(schemas["Point"]["properties"])
 
 
