@@ -1,6 +1,6 @@
 """What the first release stored opens whole. Never edit format-1/: a new format gets a folder of its own.
 
-Its private key was made for this sample and guards nothing. The history's sample is tests/history/format-1.sql.
+The history's sample is tests/history/format-1.sql.
 """
 
 import re
@@ -23,9 +23,9 @@ from bridge.opcua.security.own_certificate import own_certificate
 from bridge.opcua.security.trust_list import TrustList
 from bridge.schema.site.opcua import OpcUaSettings
 from bridge.state.folder import StateFolder, StateView
-from tests.bacnet.bench import FAN, LEAK, START, STATE, UNIT, VOLTAGE, running
+from tests.bacnet.bench import FAN, LEAK, START, STATE, TOLD, UNIT, VOLTAGE, listed, running, steps
 from tests.bacnet.objects.test_trend_log import LOG, ListedHistory
-from tests.bacnet.services.test_alarms import TOLD, ack, listed, processes, steps
+from tests.bacnet.services.test_alarms import ack, processes
 from tests.support.virtual_time import virtual
 
 SAMPLE = Path(__file__).with_name("format-1")

@@ -8,7 +8,6 @@ from aiohttp import web
 from bridge.memory import PIECE
 from bridge.web.buffered import BufferedReads
 from tests.support.waiting import until
-from tests.web.rig import Rig
 
 
 class Recorder(asyncio.Protocol):
@@ -31,7 +30,7 @@ class Recorder(asyncio.Protocol):
         self.calls.append("lost")
 
 
-async def test_a_long_request_reaches_aiohttp_whole_and_in_small_pieces(tmp_path, monkeypatch):
+async def test_a_long_request_reaches_aiohttp_whole_and_in_small_pieces(serve, monkeypatch):
     sizes = []
     data_received = web.RequestHandler.data_received
 
@@ -40,12 +39,8 @@ async def test_a_long_request_reaches_aiohttp_whole_and_in_small_pieces(tmp_path
         data_received(connection, data)
 
     monkeypatch.setattr(web.RequestHandler, "data_received", measured)
-    rig = Rig(tmp_path)
-    await rig.start()
-    try:
-        assert (await rig.ask("/livez", headers={"Padding": "x" * 8000})).status == 200
-    finally:
-        await rig.stop()
+    rig = await serve()
+    assert (await rig.ask("/livez", headers={"Padding": "x" * 8000})).status == 200
     assert max(sizes) <= PIECE and sum(sizes) > 8000
 
 

@@ -19,6 +19,7 @@ TO_UNIT = f"004d06{UNIT:012x}"
 READ = "0005010c0c023fffff194b"
 WRITE = "0005020f0c0080000219553e4441a000003f"
 """20.0 to analog-value 2."""
+I_AM_9 = "0100 1000 c402000009 2205c4 9100 2100"
 
 
 def three_links(keys="", sc="", mstp=""):
@@ -26,6 +27,11 @@ def three_links(keys="", sc="", mstp=""):
         f"network: 10, sc: {{hub: 'wss://hub.example', ca: a, certificate: b, key: c, network: 20, {sc}}}, "
         f"mstp: {{port: /dev/ttyUSB9, mac: 12, network: 30, {mstp}}}, {keys}"
     )
+
+
+def adds_recipient(network, mac):
+    entry = f"8201fe b400000000 b4173b3b63 1e21{network:02x}{mac}1f 2101 10 8205e0"
+    return f"0124{TO_UNIT}ff 00050308 0c03c00002 1966 3e{entry}3f"
 
 
 class MemoryLink(DataLink):
@@ -143,7 +149,7 @@ async def test_nobody_writes_without_an_ip_address_until_the_link_itself_allows_
 async def test_an_unconfirmed_alarm_and_a_change_of_value_are_sent_when_the_link_is_back():
     async with running(three_links("recipients: [{device: 9, confirmed: false}]")) as bench:
         link = bench.sc
-        await link.hear("0100 1000 c402000009 2205c4 9100 2100", NODE)
+        await link.hear(I_AM_9, NODE)
         await bench.put("Leak", False)
         await link.hear(f"0124{TO_UNIT}ff 00050105 0901 1c00c00004 2900 3900", NODE)
         link.port.reliable = False
@@ -160,10 +166,7 @@ async def test_a_workstation_on_either_link_names_itself_as_a_recipient_by_its_l
     async with running(three_links(sc="allow_writes: any", mstp="allow_writes: any")) as bench:
         bench.directory.context.note_sc_node(NODE.to_bytes(6))
         for link, mac, encoded in ((bench.sc, NODE, f"6506{VMAC}"), (bench.mstp, 5, "6105")):
-            entry = f"8201fe b400000000 b4173b3b63 1e2100{encoded}1f 2101 10 8205e0"
-            assert (await link.hear(f"0124{TO_UNIT}ff 00050308 0c03c00002 1966 3e{entry}3f", mac))[0][0].endswith(
-                "200308"
-            )
+            assert (await link.hear(adds_recipient(0, encoded), mac))[0][0].endswith("200308")
         await bench.put("Leak", True)
         assert [(link.sent[-1][0][22:26], link.sent[-1][1]) for link in (bench.sc, bench.mstp)] == [
             ("1003", NODE),
@@ -196,9 +199,6 @@ async def test_a_bbmd_behind_nat_gives_its_public_address_to_all_outside_its_sub
         assert await bench.ws.read(GATEWAY, "network-port,1", "bacnet-ip-nat-traversal")
 
 
-I_AM_9 = "0100 1000 c402000009 2205c4 9100 2100"
-
-
 def alarms_on(link):
     return [to for npdu, to in link.sent if npdu[22:26] == "1003"]
 
@@ -223,11 +223,6 @@ async def test_an_i_am_on_plain_ip_takes_a_recipient_from_sc_only_if_it_no_longe
         await asyncio.sleep(30)
         assert alarms_on(bench.sc) == [NODE]
         assert [to for datagram, to in bench.wire if datagram[15:17] == b"\x10\x03"] == [WRITER]
-
-
-def adds_recipient(network, mac):
-    entry = f"8201fe b400000000 b4173b3b63 1e21{network:02x}{mac}1f 2101 10 8205e0"
-    return f"0124{TO_UNIT}ff 00050308 0c03c00002 1966 3e{entry}3f"
 
 
 @virtual

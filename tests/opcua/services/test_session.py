@@ -22,7 +22,7 @@ from tests.support.opcua import (
     rsa_key,
     value,
     write,
-)  # fmt: skip
+)
 from tests.support.waiting import until
 
 KNOWN = identity("known")

@@ -246,7 +246,7 @@ async def test_a_write_that_waits_its_turn_is_not_sent_once_its_client_has_gone(
 async def test_subscribers_are_told_of_a_stop(plant, client):
     watch = await Watch.on(client, interval=3_600_000)
     waiting = asyncio.create_task(watch.publish())
-    await asyncio.gather(value(client, "unit.Link.Errors"))
+    await asyncio.create_task(value(client, "unit.Link.Errors"))  # As a task, it is sent after the Publish.
     await plant.server.stop()
     assert (await waiting).NotificationMessage.NotificationData[0].Status.name == "BadShutdown"
 
