@@ -62,7 +62,9 @@ async def test_a_hung_disk_does_not_hold_the_answer_past_its_deadline(rig, monke
         await rig.settle()
         monkeypatch.setattr(Archive, "save_records", lambda _: disk.wait(60))
         await rig.core.writes.write(rig.point("a.Level"), 21, ANN)
-        await rig.core.writes.audit.on_disk(asyncio.get_running_loop().time() + 0.01)
+        monkeypatch.setattr("bridge.core.audit.DISK_TIMEOUT", 3600)  # So that only the deadline can end the wait.
+        async with asyncio.timeout(30):
+            await rig.core.writes.audit.on_disk(asyncio.get_running_loop().time() + 0.01)
         assert rig.sql("SELECT count(*) FROM writes") == [(0,)]
         disk.set()
     assert rig.sql("SELECT count(*) FROM writes") == [(1,)]

@@ -1,4 +1,4 @@
-"""Real sockets and a pty: UDP, a peer that is slow to wake, one that takes one connection, and two speeds on a line."""
+"""Unusual lines: UDP, two speeds on one line, a peer that is slow to wake, and one that takes one connection."""
 
 import asyncio
 
@@ -138,4 +138,5 @@ async def test_a_peer_never_gets_a_second_connection_while_the_first_is_open(tmp
         await running.apply(devices, {"a": {"port": name, "connect_delay": 0.5}})
         await asyncio.sleep(15)
         assert running.crashes == []
+        assert port.openings > 1
         assert running["m1.Link.Online"] is running["m2.Link.Online"] is True
