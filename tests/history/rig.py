@@ -38,6 +38,7 @@ MODEL = """
         Tripped: {table: holding, address: 11, bit: 0}
         Label: {table: holding, address: 12, format: string, length: 20}
 """
+FAHRENHEIT = MODEL.replace("°C", "°F")
 
 
 class Rig:

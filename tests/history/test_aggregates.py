@@ -1,17 +1,15 @@
 """`fieldbridge history --aggregate`, on a meter that is read through the night in which summer time begins."""
 
 import json
-import sqlite3
 import time
-from contextlib import closing
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from bridge.cli import fieldbridge
 from bridge.core.aggregates import processing
+from tests.history.disk import stored
 from tests.history.rig import MODEL
 
 METER = MODEL.replace("unit: °C", "unit: kWh")
@@ -74,8 +72,7 @@ def test_it_follows_a_new_unit_and_keeps_a_device_that_has_left(meter):
 
 def test_a_file_of_release_1_has_aggregates(rig):
     rig.write_site("{}")
-    with closing(sqlite3.connect(rig.path)) as db:
-        db.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
+    stored(rig, 1)
     highest = max(row["value"] for row in history(rig, "a", "Level") if row["quality"] == "good")
     assert [row["value"] for row in history(rig, "a", "Level", "--aggregate", "Maximum")] == [highest]
 

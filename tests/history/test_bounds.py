@@ -1,42 +1,17 @@
 import shutil
 from contextlib import suppress
 from dataclasses import replace
-from math import sin
 from types import SimpleNamespace
 
 import pytest
 
-from bridge.core.reading import Quality
 from bridge.core.refusal import Refusal
 from bridge.schema.parsing.problems import FileError
+from tests.history.disk import BATCH, fill, noisy, on_disk
 from tests.history.rig import ANN, DAY, MODEL, NOON, STRANGER
 from tests.support.sites import site_of
 
 YEAR = 365 * DAY
-BATCH = 3000
-
-
-def noisy(sequence):
-    """A value that does not compress. With its time, its sample takes about ten bytes."""
-    return sequence + sin(sequence)
-
-
-def put_noise(rig, sequences):
-    level = rig.point("a.Level")
-    for sequence in sequences:
-        rig.wait(1 + sin(sequence) / 2)
-        rig.core.store.publish([(level, noisy(sequence), Quality.GOOD)], rig.now)
-
-
-async def fill(rig, batches, first=0):
-    for batch in range(first, first + batches):
-        put_noise(rig, range(batch * BATCH + 1, (batch + 1) * BATCH + 1))
-        for _ in range(4):
-            await rig.history.flush()
-
-
-def on_disk(rig):
-    return sum(path.stat().st_size for path in rig.path.parent.iterdir())
 
 
 async def test_old_records_go_and_a_value_that_never_changed_stays(rig):

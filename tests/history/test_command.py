@@ -2,16 +2,14 @@ import codecs
 import csv
 import io
 import json
-import sqlite3
 import time
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from bridge.cli import fieldbridge
 from bridge.history import export, maintenance
+from tests.history.disk import stored
 from tests.history.rig import ANN, MODEL
 from tests.support.sites import site_of
 
@@ -44,8 +42,7 @@ def history(rig):
 @pytest.fixture
 def _stored(rig):
     site_of(rig.folder, SITE, unit=MODEL)
-    with closing(sqlite3.connect(rig.path)) as db:
-        db.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
+    stored(rig, 1)
 
 
 def cells(done):

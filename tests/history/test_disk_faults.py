@@ -9,9 +9,8 @@ from click.testing import CliRunner
 
 from bridge.cli import fieldbridge
 from bridge.history import file
+from tests.history.disk import BATCH, files, fill, full_disk, noisy, on_disk
 from tests.history.rig import MODEL
-from tests.history.test_bounds import BATCH, fill, noisy, on_disk
-from tests.history.test_failures import files, full_disk
 
 MINOR_AND_GRAVE = MODEL.replace("1: Heat}", "1: Heat}, alarm: {severity: 100, states: [Heat]}")
 

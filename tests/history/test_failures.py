@@ -1,8 +1,7 @@
 import asyncio
 import sqlite3
 import threading
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import closing
 
 import pytest
 
@@ -14,25 +13,9 @@ from bridge.history import backlog
 from bridge.history.archive import Archive
 from bridge.history.file import DamagedError
 from bridge.history.samples import Samples
+from tests.history.disk import files, full_disk, put_noise, stored
 from tests.history.rig import ANN, DAY, NOON
-from tests.history.test_bounds import put_noise
 from tests.support.waiting import until
-
-
-@contextmanager
-def full_disk(room=0):
-    """No file of this process can be written beyond `room`, until the block ends."""
-    resource = pytest.importorskip("resource")
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-
-def files(rig):
-    return {path.name: path.read_bytes() for path in rig.path.parent.iterdir() if not path.name.endswith("-shm")}
 
 
 async def test_full_disk_is_reported_and_what_waited_is_saved_afterwards(rig):
@@ -259,9 +242,7 @@ async def test_file_from_a_newer_version_is_refused_untouched(rig, ended):
 
 
 async def test_stored_file_of_format_1_opens_and_goes_on(rig):
-    with closing(sqlite3.connect(rig.path)) as db:
-        db.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
-    rig.now = NOON + 1000
+    stored(rig, 1)
     async with rig.running(devices=("a", "earth")):
         rig.put("a.Level", 23.0)
         await rig.settle()

@@ -18,9 +18,8 @@ from bridge.history import backlog, event_pruning, file
 from bridge.history.archive import Archive
 from bridge.history.event_queue import EventQueue, PendingEvent
 from bridge.history.rows import EVENT, event_row
+from tests.history.disk import full_disk, on_disk
 from tests.history.rig import ANN, DAY
-from tests.history.test_bounds import on_disk
-from tests.history.test_failures import full_disk
 from tests.support.waiting import until
 
 CONTACTS = 100

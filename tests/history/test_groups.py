@@ -11,8 +11,8 @@ import pytest
 from bridge.core.reading import Quality
 from bridge.history import export, format_1, sample_pruning
 from bridge.history.archive import Archive
+from tests.history.disk import stored
 from tests.history.rig import DAY, NOON
-from tests.history.test_migration import stored
 
 DEVICES = [f"d{number}" for number in range(60)]
 SETTINGS = "{max_size_mb: 1, max_age_days: 10}"

@@ -11,10 +11,9 @@ from bridge.cli import fieldbridge
 from bridge.core import meaning
 from bridge.core.history import HistoryError
 from bridge.core.reading import Quality
-from tests.history.rig import DAY, MODEL
+from tests.history.rig import DAY, FAHRENHEIT, MODEL
 from tests.support.sites import site_of
 
-FAHRENHEIT = MODEL.replace("°C", "°F")
 BAR = MODEL.replace("°C", "bar")
 NOT_GOOD = (None, Quality.MISCONFIGURED)
 

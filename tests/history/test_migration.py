@@ -4,7 +4,6 @@ import shutil
 import sqlite3
 from contextlib import closing
 from math import sqrt
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -14,19 +13,13 @@ from bridge.cli import fieldbridge
 from bridge.core.history import ThinnedSample
 from bridge.history import export, file
 from bridge.history.rows import EVENT
-from tests.history.rig import MODEL, NOON, Rig
-from tests.history.test_failures import files, full_disk
-from tests.history.test_meanings import FAHRENHEIT, NOT_GOOD, good, printed, served
+from tests.history.disk import files, full_disk, stored
+from tests.history.rig import FAHRENHEIT, MODEL, NOON, Rig
+from tests.history.test_meanings import NOT_GOOD, good, printed, served
 from tests.support.sites import site_of
 
 IN_CELSIUS = [20.5, 21.0, None, "gap"]
 IN_FAHRENHEIT = [68.9, 69.8, None, "gap"]
-
-
-def stored(rig, version):
-    with closing(sqlite3.connect(rig.path)) as db:
-        db.executescript(Path(__file__).with_name(f"format-{version}.sql").read_text(encoding="utf-8"))
-    rig.now = NOON + 1000
 
 
 def version(rig):

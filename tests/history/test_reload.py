@@ -10,13 +10,10 @@ from bridge.core.history import HistoryError
 from bridge.core.reading import Quality
 from bridge.history import export
 from bridge.history.archive import Archive
-from tests.history.rig import DAY, MODEL
-from tests.history.test_bounds import BATCH, fill, noisy, on_disk
+from tests.history.disk import BATCH, fill, full_disk, noisy, on_disk
+from tests.history.rig import DAY, FAHRENHEIT
 from tests.history.test_device_memory import Memory
-from tests.history.test_failures import full_disk
 from tests.support.waiting import until
-
-FAHRENHEIT = MODEL.replace("°C", "°F")
 
 
 def recorded(rig, name):

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from bridge.cli import fieldbridge
 from bridge.core.reading import Quality
 from bridge.history import export
+from tests.history.disk import on_disk
 from tests.history.rig import DAY, MODEL
-from tests.history.test_bounds import on_disk
 
 READ_ONLY = MODEL.replace("access: write, ", "")
 METERS = [f"m{number}" for number in range(30)]

@@ -11,7 +11,7 @@ from bridge.core.reading import Quality
 from bridge.history import file
 from bridge.history.thinning import QUIET_SPELL
 from bridge.history.unsealed import Unsealed
-from tests.history.rig import MODEL
+from tests.history.rig import FAHRENHEIT
 
 BOTH = "{Level: {history: {deadband: 0.5, interval: 60}}}"
 DEADBAND = "{Level: {history: {deadband: 0.2}}}"
@@ -84,7 +84,7 @@ async def test_last_value_is_kept_before_any_gap(rig, ending):
 async def test_held_value_keeps_its_unit_when_a_reload_changes_that(rig):
     async with rig.running(points=BOTH):
         put(rig, 0.0, 100.0)
-        rig.reload(points=BOTH, model=MODEL.replace("°C", "°F"))
+        rig.reload(points=BOTH, model=FAHRENHEIT)
         assert await rig.values("a.Level") == [32.0, 212.0, None]
 
 
