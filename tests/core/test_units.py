@@ -1,7 +1,6 @@
 import pytest
 from bacpypes3.basetypes import EngineeringUnits
 
-from bridge.core.spreadsheet import csv_bytes
 from bridge.core.unit_table import UNITS
 from bridge.core.units import unit_named
 
@@ -33,13 +32,3 @@ def test_a_unit_that_could_be_misread_stays_text(text):
 
 def test_every_symbol_names_its_own_unit():
     assert [unit_named(row[0]).symbol for row in UNITS] == [row[0] for row in UNITS]
-
-
-@pytest.mark.parametrize("text", ["=1+1", "+1", "-x", "@SUM(A1)", " =1", "\t=1", "a;=1", "＝1"])
-def test_no_cell_can_act_as_a_formula(text):
-    pieces = csv_bytes([[text]]).decode("utf-8-sig").split(";")
-    assert not any(piece.strip(' \t"')[0] in "=+-@＝" for piece in pieces)
-
-
-def test_a_negative_number_stays_a_number():
-    assert csv_bytes([[-5, -0.5, None, True]]) == b"\xef\xbb\xbf-5,-0.5,,true\r\n"

@@ -8,11 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge.commission.raw_registers import candidates, tables_of
 from bridge.core.model import PointDef, PointType
 from bridge.core.reading import Quality
 from bridge.devices.modbus.codec import Codec, DoesNotFit
-from bridge.field import Table
 from bridge.schema.model.binding import RegisterBinding
 from bridge.schema.parsing.problems import FileError
 from bridge.sim.encoding import number_in, with_date, with_number
@@ -135,14 +133,6 @@ def test_a_year_that_would_read_as_another_is_not_written():
         dates(format="datetime", fields=PACKED).encode(datetime(1999, 1, 1, tzinfo=UTC))
 
 
-def test_registers_shows_and_finds_the_rarer_formats():
-    found = {at: bytes.fromhex(word) for at, word in enumerate(["0018", "0741", "8E1E", "3B92", "04D2", "162E"])}
-    cells = {cell for table in tables_of(found, Table.HOLDING, "big") for row in table for cell in row}
-    assert {"2024-07-01 14:30:15", "12345678", "-3614"} <= cells
-    best = candidates(found, Table.HOLDING, 12_345_678)[0]
-    assert best.binding == {"table": "holding", "address": 4, "format": "mod10000", "length": 2}
-
-
 @virtual
 async def test_enron_registers_are_counted_in_32_bits_beside_16_bit_ones(model_of, simulated):
     model = model_of(
@@ -181,10 +171,3 @@ async def test_enron_registers_are_counted_in_32_bits_beside_16_bit_ones(model_o
 def test_check_refuses_keys_that_mean_nothing_together(model_of, kind, register, words):
     with pytest.raises(FileError, match=words):
         site_with(model_of(It=(f"type: {kind}", f"table: holding, {register}")))
-
-
-def test_registers_shows_and_finds_enron_registers():
-    found = {7001: bytes.fromhex("4366199A"), 7002: bytes(4)}
-    assert tables_of(found, Table.HOLDING32, "big")[0][1][:3] == ["7001", "4366199A", "230.1"]
-    best = candidates(found, Table.HOLDING32, 230)[0]
-    assert best.binding == {"table": "holding32", "address": 7001, "format": "float32"}

@@ -148,9 +148,8 @@ async def test_cut_modbus_tcp_reply_is_not_filled_up_by_an_earlier_one(missing, 
     device = Device(5)
     device.faults += [sound, lambda frame: [(0, frame[:-missing]), (0.01, earlier)]]
     if not apart:
-        missing = min(
-            missing, 12
-        )  # A frame that arrives at once, whole and to the byte, cannot be told from a true one.
+        # A frame that arrives at once, whole and to the byte, cannot be told from a true one.
+        missing = min(missing, 12)
         device.faults[1] = lambda frame: [(0, frame[:-missing] + earlier)]
     station = Watcher(5, wants(range(10)))
     async with running(Cable(device), station, protocol="modbus-tcp"):

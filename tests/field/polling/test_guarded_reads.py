@@ -3,14 +3,11 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bridge.field import PollItem, ReadLimits, Span, Table
+from bridge.field import PollItem, ReadLimits
 from bridge.field.polling.planner import ReadCost, plan
+from tests.field.rig import holding
 
 TARIFF = ReadCost(request=0.02, byte=0.0005, longest=250)
-
-
-def holding(address, count=1):
-    return Span(Table.HOLDING, address, count)
 
 
 def planned(wants, **limits):
