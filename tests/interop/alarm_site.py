@@ -11,7 +11,7 @@ from bridge.sim.line import Line
 from bridge.sim.tcp import TcpPort
 from tests.support.contacts import LEAK, NOTICE, Panel, truth_of
 from tests.support.ports import free_port
-from tests.support.processes import FIELDBRIDGE, Running
+from tests.support.processes import FIELDBRIDGE, Running, fieldbridge
 
 COMMAND = os.environ.get("COMMAND_UNDER_TEST", FIELDBRIDGE)
 """Name another release's `fieldbridge` to see how that one fares."""
@@ -22,7 +22,8 @@ PANELS_ON_A_BUS = 100
 class AlarmSite:
     """The devices answer from a thread of their own. `settings` is the site file, to be changed before a start."""
 
-    def __init__(self, folder, *, panels, contacts, leaks, poll=1.0):
+    def __init__(self, folder, *, panels, contacts, leaks, poll=1.0, timeout=1.0):
+        """A reading goes stale, which BACnet notifies as a fault, after three polls and the bus's `timeout`."""
         self.folder = folder
         self.detector = Panel("leaks", 1, GATEWAY + 1, leaks, LEAK)
         self.panels = [
@@ -46,15 +47,15 @@ class AlarmSite:
         self._ports = []
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self._add_bus([self.detector], poll)
+        self._add_bus([self.detector], poll, timeout)
         for first in range(0, panels, PANELS_ON_A_BUS):
-            self._add_bus(self.panels[first : first + PANELS_ON_A_BUS], poll)
+            self._add_bus(self.panels[first : first + PANELS_ON_A_BUS], poll, timeout)
 
-    def _add_bus(self, panels, poll):
+    def _add_bus(self, panels, poll, timeout):
         bus = f"bus-{len(self._ports)}"
         port = TcpPort(Line(panels, "modbus-tcp"), free_port())
         self._ports.append(port)
-        self.settings["buses"][bus] = {"port": port.name, "protocol": "modbus-tcp"}
+        self.settings["buses"][bus] = {"port": port.name, "protocol": "modbus-tcp", "timeout": timeout}
         for panel in panels:
             self.settings["devices"][panel.name] = panel.site_entry(self.folder, bus) | {"poll": poll}
 
@@ -75,10 +76,19 @@ class AlarmSite:
         """Makes it the site file's one recipient, which is a confirmed one."""
         self.settings["bacnet"]["recipients"] = [recipient | {"confirmed": True}]
 
-    def start(self, command=COMMAND):
+    def write(self):
         path = self.folder / "site.yaml"
         path.write_text(yaml.safe_dump(self.settings, sort_keys=False), encoding="utf-8")
-        return Running("run", path, program=command)
+        return path
+
+    def start(self, command=COMMAND):
+        return Running("run", self.write(), program=command)
+
+    def reload(self, status=0):
+        """All that `fieldbridge reload` prints. It must end with this status."""
+        done = fieldbridge("reload", self.write())
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
 
     def set_panels(self, active):
         for panel in self.panels:

@@ -1,4 +1,7 @@
+import shutil
+
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.interop.opcua_client import NodeOpcUa
 
@@ -14,3 +17,12 @@ def _node_process(tmp_path_factory):
 def node(_node_process):
     yield _node_process
     _node_process.close_connections()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    assert chromium, "install chromium, as tests/interop/install-clients does"
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])

@@ -2,9 +2,9 @@
 
 import json
 
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import write_site
-from tests.web.rig import cheap_hash
 
 MARKUP = "<img src=x onerror=document.title='ran'><b>bold</b>"
 MODEL = """
@@ -25,7 +25,7 @@ modbus:
 """
 SITE = """
 users: {users}
-web: {{listen: "{listen}", {web}}}
+web: {{listen: "{listen}", login: true}}
 buses:
   basement: {{port: "tcp://127.0.0.1:{hall}", protocol: modbus-rtu}}
   roof: {{port: "tcp://127.0.0.1:{roof}", protocol: modbus-tcp}}
@@ -45,10 +45,10 @@ OPERATOR = "<i>otto</i>"
 ROLES = {"vera": "viewer", OPERATOR: "operator", "erin": "engineer"}
 
 
-def console_site(folder, web="login: true", address="127.0.0.1"):
+def console_site(folder, address="127.0.0.1"):
     """The site file, and the page's address. Each password is sesame."""
     listen = f"{address}:{free_port()}"
     users = json.dumps({name: {"password_hash": cheap_hash("sesame"), "role": role} for name, role in ROLES.items()})
     write_site(folder, MODEL.format(markup=MARKUP), "ahu.yaml")
-    text = SITE.format(users=users, listen=listen, web=web, hall=free_port(), roof=free_port(), markup=MARKUP)
+    text = SITE.format(users=users, listen=listen, hall=free_port(), roof=free_port(), markup=MARKUP)
     return write_site(folder, text), f"http://{listen}/"

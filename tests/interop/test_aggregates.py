@@ -13,7 +13,7 @@ from tests.core.aggregates.test_aggregates import parsed, samples_of
 from tests.interop.bacpy import eventually
 from tests.interop.curl import curl
 from tests.interop.opcua_client import SERVER, NodeError, full
-from tests.support.opcua import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 

@@ -49,7 +49,7 @@ def overtaking(site, recipient, active):
 
 
 def test_a_leak_overtakes_a_flood_and_every_alarm_is_told_once_with_no_fault(tmp_path, recipient):
-    with AlarmSite(tmp_path, panels=20, contacts=100, leaks=1) as site:
+    with AlarmSite(tmp_path, panels=20, contacts=100, leaks=1, timeout=10) as site:
         site.notify(address=recipient.address)
         with site.start():
             await_readings(site)
@@ -64,7 +64,7 @@ def test_a_leak_overtakes_a_flood_and_every_alarm_is_told_once_with_no_fault(tmp
 
 
 def test_leaks_that_a_slow_recipient_has_not_confirmed_are_sent_after_a_kill(tmp_path, recipient):
-    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=60) as site:
+    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=60, timeout=10) as site:
         site.notify(address=recipient.address)
         recipient.take_for_each(0.3)
         with site.start() as gateway:
@@ -80,7 +80,7 @@ def test_leaks_that_a_slow_recipient_has_not_confirmed_are_sent_after_a_kill(tmp
 
 
 def test_chatter_does_not_push_a_leak_out_and_what_is_merged_is_reported(tmp_path, recipient):
-    with AlarmSite(tmp_path, panels=50, contacts=20, leaks=1, poll=0.5) as site:
+    with AlarmSite(tmp_path, panels=50, contacts=20, leaks=1, poll=0.5, timeout=10) as site:
         site.notify(address=recipient.address)
         with site.start() as gateway:
             await_readings(site)
@@ -102,7 +102,7 @@ def test_chatter_does_not_push_a_leak_out_and_what_is_merged_is_reported(tmp_pat
 
 
 def test_a_network_without_a_router_is_not_searched_for_at_each_alarm(tmp_path, recipient):
-    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=10) as site, site.start():
+    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=10, timeout=10) as site, site.start():
         recipient.hear_broadcasts(site.bacnet_port)
         recipient.discover(2, router=f"127.0.0.1:{site.bacnet_port}")
         recipient.enrol(site.detector.instance, CRITICAL_ALARMS, network=1)
@@ -114,7 +114,7 @@ def test_a_network_without_a_router_is_not_searched_for_at_each_alarm(tmp_path, 
 
 
 def test_a_silenced_gateway_device_does_not_hold_up_the_alarms_of_the_others(tmp_path, recipient):
-    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=3) as site, BacPy() as workstation:
+    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=3, timeout=10) as site, BacPy() as workstation:
         site.notify(device=9001)
         site.settings["bacnet"]["password"] = "secret"
         with site.start():

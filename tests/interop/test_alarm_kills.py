@@ -68,7 +68,7 @@ class Ordeal:
 
 def kill_and_check(folder, kills, seed):
     folder.mkdir()
-    site = AlarmSite(folder, panels=CHATTERING_PANELS + kills, contacts=CONTACTS, leaks=kills, poll=0.2)
+    site = AlarmSite(folder, panels=CHATTERING_PANELS + kills, contacts=CONTACTS, leaks=kills, poll=0.2, timeout=10)
     with site, Recipient() as recipient:
         site.notify(address=recipient.address)
         for panel in site.panels[:CHATTERING_PANELS]:
@@ -98,7 +98,7 @@ def test_after_many_kills_the_recipient_has_the_present_state_of_every_alarm(tmp
 @pytest.mark.timeout(400)
 def test_a_quick_restart_uses_no_invoke_id_that_bac_py_remembers_from_before_the_kill(tmp_path):
     """For 6 s, bac-py takes a request with a known invoke ID for a retry: it confirms it, and drops it."""
-    with AlarmSite(tmp_path, panels=10, contacts=100, leaks=1, poll=0.2) as site, Recipient() as recipient:
+    with AlarmSite(tmp_path, panels=10, contacts=100, leaks=1, poll=0.2, timeout=10) as site, Recipient() as recipient:
         site.notify(address=recipient.address)
         with site.start() as gateway:
             for panel in site.panels:

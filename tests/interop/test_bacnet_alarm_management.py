@@ -6,7 +6,6 @@ import pytest
 
 from tests.interop.alarm_site import GATEWAY, AlarmSite
 from tests.interop.bacpy import BacPy, Refused, eventually
-from tests.interop.test_bacnet_reload import reload
 from tests.support.processes import fieldbridge
 
 LEAKS, PANEL = GATEWAY + 1, GATEWAY + 2
@@ -26,7 +25,11 @@ def test_a_leak_goes_to_its_own_desk_is_shelved_from_the_command_line_and_moves_
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    with AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1) as site, BacPy() as main, BacPy() as desk:
+    with (
+        AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1, timeout=10) as site,
+        BacPy() as main,
+        BacPy() as desk,
+    ):
         site.notify(address=f"127.0.0.1:{main.port}")
         water = {
             "name": "Water",
@@ -56,7 +59,7 @@ def test_a_leak_goes_to_its_own_desk_is_shelved_from_the_command_line_and_moves_
 
             water["alarms"] = ["leaks", "panel-0"]
             site.settings["bacnet"]["shelve_for"] = 600
-            reload(site)
+            site.reload()
             eventually(lambda: len(told(desk)) == 4 and len(told(main)) == 2)
             assert desk.events()[-1]["initiating_device_identifier"] == f"device,{PANEL}"
             assert main.events()[-1]["message_text"].startswith("Moved: panel-0")

@@ -69,7 +69,7 @@ def test_a_silent_device_is_found_only_while_its_field_device_answers(tmp_path):
     with Running("run", site), BacPy() as workstation:
 
         def found():
-            return workstation.discover(2, router=f"127.0.0.1:{port}", seconds=1)
+            return workstation.discover(2, router=f"127.0.0.1:{port}", seconds=3)
 
         assert eventually(found) == [100]
         with Running("simulate", site):

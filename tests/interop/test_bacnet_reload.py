@@ -3,24 +3,14 @@
 import socket
 
 import pytest
-import yaml
 
 from tests.interop.alarm_site import GATEWAY, AlarmSite
 from tests.interop.bacpy import BacPy, Refused, eventually
 from tests.support.ports import free_port
-from tests.support.processes import fieldbridge
 
 LEAKS, FIRST, SECOND = GATEWAY + 1, GATEWAY + 2, GATEWAY + 3
 CONTACT = "binary-input,101"
 CLEAR, IN_ALARM, FAULT = [0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]
-
-
-def reload(site, status=0):
-    path = site.folder / "site.yaml"
-    path.write_text(yaml.safe_dump(site.settings, sort_keys=False), encoding="utf-8")
-    done = fieldbridge("reload", path)
-    assert done.returncode == status, done.stdout + done.stderr
-    return done.stdout + done.stderr
 
 
 def changes(station, device):
@@ -40,7 +30,7 @@ def subscribe(station, device):
 
 
 def test_devices_come_swap_numbers_and_go_while_an_untouched_subscriber_feels_nothing(tmp_path):
-    with AlarmSite(tmp_path, panels=2, contacts=2, leaks=2, poll=0.1) as site, BacPy() as station:
+    with AlarmSite(tmp_path, panels=2, contacts=2, leaks=2, poll=0.1, timeout=10) as site, BacPy() as station:
         devices = site.settings["devices"]
         later = devices.pop("panel-1")
         router = f"127.0.0.1:{site.bacnet_port}"
@@ -58,14 +48,14 @@ def test_devices_come_swap_numbers_and_go_while_an_untouched_subscriber_feels_no
             devices["panel-1"] = later
             devices["panel-0"]["location"] = "Roof"
             site.notify(address=f"127.0.0.1:{station.port}", process=1)
-            reload(site)
+            site.reload()
             assert station.discover(4, router=router) == [GATEWAY, LEAKS, FIRST, SECOND]
             assert (station.read(FIRST, f"device,{FIRST}", "location"), revision(FIRST)) == ("Roof", first)
             site.panels[0].set([1], True)
             eventually(lambda: events(station, FIRST) and changes(station, FIRST) == [(0, CLEAR), (1, IN_ALARM)])
 
             devices["panel-0"]["bacnet_instance"], devices["panel-1"]["bacnet_instance"] = SECOND, FIRST
-            reload(site)
+            site.reload()
             eventually(lambda: len(events(station, FIRST)) == 2 and len(changes(station, FIRST)) == 3)
             assert events(station, FIRST)[1][1].startswith("Moved: panel-0.Contacts.1.Tripped is now")
             assert [state for state, _ in events(station, SECOND)] == ["offnormal"]
@@ -74,7 +64,7 @@ def test_devices_come_swap_numbers_and_go_while_an_untouched_subscriber_feels_no
             subscribe(station, SECOND)
             del devices["panel-0"]
             site.settings["bacnet"]["allow_writes"] = []
-            reload(site)
+            site.reload()
             eventually(lambda: len(events(station, SECOND)) == 2 and station.latest(SECOND, CONTACT) == (1, FAULT))
             state, text = events(station, SECOND)[1]
             assert state == "normal" and text.startswith("Closed, because the point was removed from the site")
@@ -91,7 +81,7 @@ def test_devices_come_swap_numbers_and_go_while_an_untouched_subscriber_feels_no
 
 
 def test_a_new_port_restarts_the_server_alone_and_one_that_is_in_use_changes_nothing(tmp_path):
-    with AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1) as site, BacPy() as station:
+    with AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1, timeout=10) as site, BacPy() as station:
         site.notify(address=f"127.0.0.1:{station.port}", process=1)
         bacnet = site.settings["bacnet"]
         with site.start(), socket.socket(type=socket.SOCK_DGRAM) as taken:
@@ -101,14 +91,14 @@ def test_a_new_port_restarts_the_server_alone_and_one_that_is_in_use_changes_not
             eventually(lambda: events(station, FIRST))
             taken.bind(("127.0.0.1", 0))
             bacnet["port"] = taken.getsockname()[1]
-            assert "in use" in reload(site, status=1)
+            assert "in use" in site.reload(status=1)
             bacnet |= {"port": free_port(), "address": "127.255.255.255/8"}
-            assert "is a broadcast address" in reload(site, status=1)
+            assert "is a broadcast address" in site.reload(status=1)
             assert changes(station, LEAKS) == [(0, CLEAR)]
 
             bacnet["address"] = "127.0.0.1/8"
             del site.settings["devices"]["panel-0"]
-            reload(site)
+            site.reload()
             assert changes(station, LEAKS) == [(0, CLEAR), (0, FAULT)]
             eventually(lambda: [state for state, _ in events(station, FIRST)] == ["offnormal", "normal"])
             station.discover(2, router=f"127.0.0.1:{bacnet['port']}")

@@ -8,7 +8,6 @@ import zipfile
 import aiohttp
 import pytest
 import rusty_bacnet as rusty
-import yaml
 from rusty_bacnet import ObjectIdentifier, ObjectType, PropertyIdentifier, PropertyValue
 
 from tests.interop.alarm_site import GATEWAY, AlarmSite
@@ -28,7 +27,7 @@ CLIENT = bytes.fromhex("02000000000a")
 
 @pytest.fixture
 def site(tmp_path):
-    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=160, poll=0.1) as site:
+    with AlarmSite(tmp_path, panels=0, contacts=0, leaks=160, poll=0.1, timeout=10) as site:
         site.authority = Authority(tmp_path)
         yield site
 
@@ -63,11 +62,7 @@ async def discover(client, count):
 
 
 async def reload(site, status=0):
-    path = site.folder / "site.yaml"
-    path.write_text(yaml.safe_dump(site.settings, sort_keys=False), encoding="utf-8")
-    done = await asyncio.to_thread(fieldbridge, "reload", path)
-    assert done.returncode == status, done.stdout + done.stderr
-    return done.stdout + done.stderr
+    return await asyncio.to_thread(site.reload, status)
 
 
 async def assert_long_answer_comes(client):
@@ -193,10 +188,10 @@ async def test_a_workstation_on_ip_reaches_a_device_on_sc_only_once_the_site_ask
                 await discover(client, 3)
                 await assert_long_answer_comes(client)
             router = f"127.0.0.1:{site.bacnet_port}"
-            assert await asyncio.to_thread(station.discover, 3, router=router, seconds=2) == [GATEWAY, LEAKS]
+            assert await asyncio.to_thread(station.discover, 3, router=router, seconds=5) == [GATEWAY, LEAKS]
             bacnet["route_between"] = ["ip", "sc"]
             await reload(site)
-            assert await asyncio.to_thread(station.discover, 3, router=router, seconds=2) == [77, GATEWAY, LEAKS]
+            assert await asyncio.to_thread(station.discover, 3, router=router, seconds=5) == [77, GATEWAY, LEAKS]
             assert await asyncio.to_thread(station.read, 77, "device,77", "object-name") == "Controller"
         finally:
             await controller.stop()

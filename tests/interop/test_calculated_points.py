@@ -131,7 +131,7 @@ def test_both_servers_show_results_with_their_quality_and_alarms_and_follow_a_re
             now = datetime.now(UTC)
             span = now - timedelta(hours=1), now + timedelta(hours=1)
             eventually(lambda: {6, 60} <= {one["value"] for one in client.history("plant.Load", *span)})
-            assert station.trend(plant, "trend-log,1")
+            assert station.trend(plant, "trend-log,1")["records"]
 
             write_site(tmp_path, text[: text.index("  plant:")] + text[text.index("  hall-1:") :])
             assert fieldbridge("reload", site).returncode == 0

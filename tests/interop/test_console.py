@@ -8,11 +8,10 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
+from tests.interop.chromium import go, headline, log_in, viewing
 from tests.interop.console_site import MARKUP, OPERATOR, console_site
-from tests.interop.test_status_page import browser, go, headline, log_in, viewing
 from tests.support.processes import Running, fieldbridge
 
-__all__ = ["browser"]
 LEAK = "hall.Sensors.6.Leak"
 GOOD_NEWS = re.compile(r"\b(Dry|dry|Good|well|Online|Live)\b")
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import shutil
 import zipfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,16 +10,16 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.interop.bacpy import BacPy, eventually
+from tests.interop.certificates import Holder
+from tests.interop.console_site import MARKUP
 from tests.interop.opcua_client import NodeError
-from tests.interop.test_opcua_certificates import Holder
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
-from tests.web.rig import cheap_hash
 
-MARKUP = "<img src=x onerror=document.title='ran'><b>bold</b>"
 PASSWORD = "correct horse"
 BACNET_PASSWORD = "tr0ub4dor"
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 700}
@@ -69,15 +68,6 @@ devices:
     bacnet_instance: 10
     options: {{sensors: 8}}
 """
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    assert chromium, "install chromium, as tests/interop/install-clients does"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
 
 
 @pytest.fixture(scope="module")

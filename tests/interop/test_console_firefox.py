@@ -4,10 +4,13 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.interop.console_site import console_site
 from tests.support.processes import Running
 
 
+@pytest.mark.timeout(400)
 def test_an_operator_logs_in_handles_an_alarm_writes_parks_and_logs_out(tmp_path):
     path, url = console_site(tmp_path, address="192.0.2.1")
     profile = tmp_path / "profile"

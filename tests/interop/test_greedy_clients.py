@@ -4,10 +4,10 @@ import json
 import subprocess
 
 from tests.interop.curl import curl
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, write_site
 from tests.support.waiting import until
-from tests.web.rig import cheap_hash
 
 SITE = """
 web: {{listen: "127.0.0.1:{port}"}}

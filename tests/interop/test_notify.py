@@ -7,12 +7,9 @@ import pytest
 
 from tests.interop.bacpy import eventually
 from tests.interop.curl import curl
-from tests.interop.test_status_page import browser
 from tests.support.inboxes import MailServer, Webhook
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
-
-__all__ = ["browser"]
 
 SITE = """
 name: plant

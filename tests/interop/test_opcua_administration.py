@@ -9,9 +9,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
 
+from tests.interop.certificates import DAY, Holder
 from tests.interop.opcua_client import NodeError
-from tests.interop.test_opcua_certificates import DAY, Holder
-from tests.support.opcua import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 

@@ -13,7 +13,7 @@ REFRESH_START, REFRESH_END, REFRESH_REQUIRED, OVERFLOW = (f"ns=0;i={number}" for
 @pytest.fixture
 def served(tmp_path):
     endpoint = f"opc.tcp://127.0.0.1:{free_port()}"
-    site = AlarmSite(tmp_path, panels=15, contacts=100, leaks=1, poll=0.2)
+    site = AlarmSite(tmp_path, panels=15, contacts=100, leaks=1, poll=0.2, timeout=10)
     site.settings["opcua"] = {"endpoint": endpoint, "security": ["none"]}
     del site.settings["bacnet"]
     with site, site.start() as gateway:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.interop.alarm_site import COMMAND
 from tests.interop.opcua_client import NodeError
-from tests.support.opcua import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, write_site
 

@@ -4,7 +4,8 @@ import pytest
 
 from tests.interop.bacpy import eventually
 from tests.interop.opcua_client import DEVICE_SET, EVENT_FIELDS, NodeError, full
-from tests.support.opcua import OPERATOR, VIEWER, cheap_hash
+from tests.support.opcua import OPERATOR, VIEWER
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 

@@ -9,7 +9,7 @@ from tests.support.ports import free_port
 
 def test_a_message_that_is_republished_after_a_newer_one_does_not_have_the_last_word(tmp_path, node):
     endpoint = f"opc.tcp://127.0.0.1:{free_port()}"
-    site = AlarmSite(tmp_path, panels=0, contacts=0, leaks=1, poll=0.1)
+    site = AlarmSite(tmp_path, panels=0, contacts=0, leaks=1, poll=0.1, timeout=10)
     site.settings["opcua"] = {"endpoint": endpoint, "security": ["none"]}
     del site.settings["bacnet"]
     leak = site.detector.point_of(1)

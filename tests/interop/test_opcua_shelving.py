@@ -5,7 +5,7 @@ from contextlib import closing
 
 from tests.interop.curl import curl
 from tests.interop.opcua_client import EVENT_FIELDS
-from tests.support.opcua import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
 

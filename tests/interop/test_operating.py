@@ -8,12 +8,9 @@ import pytest
 
 from tests.interop.bacpy import BacPy, eventually
 from tests.interop.curl import curl
-from tests.interop.test_status_page import browser
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
-from tests.web.rig import cheap_hash
-
-__all__ = ["browser"]
 
 SITE = """
 users:

@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
-import yaml
 
 from bridge.cli.running import connect
 from bridge.core.errors import StartError
@@ -23,14 +22,8 @@ KILLS = int(os.environ.get("RELOAD_KILLS", "4"))
 pytestmark = pytest.mark.timeout(900)
 
 
-def write(site):
-    path = site.folder / "site.yaml"
-    path.write_text(yaml.safe_dump(site.settings, sort_keys=False), encoding="utf-8")
-    return path
-
-
 def test_node_opcua_and_bac_py_feel_nothing_of_what_changes_around_their_device(tmp_path, node):
-    with AlarmSite(tmp_path, panels=2, contacts=2, leaks=2, poll=0.1) as site, BacPy() as station:
+    with AlarmSite(tmp_path, panels=2, contacts=2, leaks=2, poll=0.1, timeout=10) as site, BacPy() as station:
         endpoint = f"opc.tcp://127.0.0.1:{free_port()}"
         settings, devices = site.settings, site.settings["devices"]
         settings["opcua"] = {"endpoint": endpoint, "security": "none", "anonymous": "write"}
@@ -47,7 +40,7 @@ def test_node_opcua_and_bac_py_feel_nothing_of_what_changes_around_their_device(
             )
 
         def reload(*flags, status=0):
-            done = fieldbridge("reload", write(site), *flags)
+            done = fieldbridge("reload", site.write(), *flags)
             assert done.returncode == status, done.stderr
             return done.stdout
 
@@ -73,7 +66,7 @@ def test_node_opcua_and_bac_py_feel_nothing_of_what_changes_around_their_device(
             reload(status=2)
             del settings["mistake"], devices["panel-0"]
             settings["web"]["listen"] = f"127.0.0.1:{free_port()}"
-            write(site)
+            site.write()
             gateway.process.send_signal(signal.SIGHUP)
             gateway.wait_for("status page: restarted", in_log=True)
             assert "device panel-0: added" in reload("--previous")
@@ -93,11 +86,14 @@ def test_node_opcua_and_bac_py_feel_nothing_of_what_changes_around_their_device(
 def test_a_kill_at_any_moment_of_a_reload_leaves_a_gateway_that_starts_on_one_whole_site(tmp_path):
     """The two sites differ in three files, and no mixture of them can be loaded."""
     chance = random.Random(1)
-    with AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1) as site, ThreadPoolExecutor(1) as asking:
+    with (
+        AlarmSite(tmp_path, panels=1, contacts=2, leaks=2, poll=0.1, timeout=10) as site,
+        ThreadPoolExecutor(1) as asking,
+    ):
         site.detector.set([1], True)
         for device in site.settings["devices"].values():
             device["labels"] = {"Temperature": "Inlet"}
-        path = write(site)
+        path = site.write()
         old = {file: file.read_bytes() for file in tmp_path.glob("*.yaml")}
         new = {file: data.replace(b"Temperature", b"Warmth") for file, data in old.items()}
         assert len(old) == 3

@@ -2,22 +2,21 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
 import zipfile
-from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.interop.chromium import go, headline, log_in, viewing
+from tests.interop.console_site import MARKUP
 from tests.support import presented
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
-from tests.web.rig import cheap_hash
 
-MARKUP = "<img src=x onerror=document.title='ran'><b>bold</b>"
 SITE = """
 web: {{listen: "127.0.0.1:{web}", {more}}}
 buses:
@@ -42,31 +41,6 @@ PAGES = [
     "writes",
     "files",
 ]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    assert chromium, "install chromium, as tests/interop/install-clients does"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
-
-
-@contextmanager
-def viewing(browser, url, **options):
-    """A tab that must never load the page twice, ask another host, throw, or break its security policy."""
-    with browser.new_context(**options) as context:
-        page, loads, faults = context.new_page(), [], []
-        page.on("load", lambda _: loads.append(page.url))
-        page.on(
-            "request", lambda request: request.url.removeprefix("blob:").startswith(url) or faults.append(request.url)
-        )
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda said: re.search("Security Policy|Trusted", said.text) and faults.append(said.text))
-        page.goto(url)
-        yield page
-        assert len(loads) == 1 and not faults
 
 
 def site_in(folder, more=""):
@@ -87,20 +61,6 @@ def demo():
     ports = {server: free_port() for server in ("opcua", "bacnet", "web")}
     with Running("demo", "--no-scenario", *(f"--{server}-port={port}" for server, port in ports.items())) as running:
         yield running.wait_for("Status page").split()[2]
-
-
-def headline(page):
-    return expect(page.get_by_role("heading", level=1))
-
-
-def log_in(page, name, password="sesame"):
-    page.get_by_label("Name", exact=True).fill(name)
-    page.get_by_label("Password").fill(password)
-    page.keyboard.press("Enter")
-
-
-def go(page, fragment):
-    page.evaluate("fragment => { location.hash = `#/${fragment}` }", fragment)
 
 
 def test_a_leak_appears_with_no_reload_and_a_label_with_markup_stays_text(browser, site):

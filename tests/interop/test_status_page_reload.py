@@ -7,14 +7,14 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
+from tests.interop.chromium import go, headline, viewing
+from tests.interop.console_site import MARKUP
 from tests.interop.curl import curl
-from tests.interop.test_status_page import MARKUP, browser, go, headline, site_in, viewing
+from tests.interop.test_status_page import site_in
 from tests.interop.test_status_page_tls import MANUAL, SITE, UNVERIFIED
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, fieldbridge, write_site
-from tests.web.rig import cheap_hash
-
-__all__ = ["browser"]
 
 
 def reloaded(site, text, status=0):

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.interop.curl import curl
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import Running, write_site
-from tests.web.rig import cheap_hash
 
 MANUAL = Path(__file__).parents[2] / "docs/status-page.md"
 SITE = """

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import functools
-import hashlib
 import ipaddress
 import textwrap
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ from bridge.opcua.server import OpcUaServer
 from bridge.schema.parsing.source import Source
 from bridge.schema.site.loader import site_from
 from bridge.site_plan import plan_devices
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.sites import core_of, put, site_of
 
@@ -91,12 +91,6 @@ SITE = """
       other: {{model: unit.yaml, bus: line, address: 2, options: {{heater: false}}}}
 """
 OPEN = "security: none, anonymous: write"
-
-
-def cheap_hash(password):
-    """A hash at the lowest cost that a site file takes."""
-    key = hashlib.scrypt(password.encode(), salt=bytes(16), n=2**10, r=1, p=1, dklen=32)
-    return f"scrypt:10:1:1:{bytes(16).hex()}:{key.hex()}"
 
 
 USERS = (
@@ -224,8 +218,9 @@ class Plant:
 
     async def client(self, user=None, who=None, policy=SecurityPolicyBasic256Sha256, mode="SignAndEncrypt"):
         """Not yet connected. With `who`, it is secured by that identity."""
+        # The test drives it by hand, so its watchdog must send no request.
         client = Client(self.url, timeout=30, watchdog_intervall=3600)
-        client.product_uri = "urn:test:client"  # It is driven by hand, so nothing is to be made up for.
+        client.product_uri = "urn:test:client"
         self.cleanup.callback(client.disconnect_socket)
         if user:
             client.set_user(user[0])

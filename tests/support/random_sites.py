@@ -5,7 +5,7 @@ import yaml
 from bridge.sim.device import Device
 from bridge.sim.ild import Ild
 from bridge.sim.line import Line
-from tests.support.opcua import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.support.presented import MODEL
 
 BUSES = ("east", "west")
