@@ -200,13 +200,23 @@ class Gateway:
             self.core.loop_lag.expect_tick(due - now)
             await asyncio.sleep(due - now)
             status.loop_lag = max(loop.time() - due, status.loop_lag * 0.9)
-            self.core.parking.tick()
-            self.core.work_out_formulas()
-            while self.core.alarms.tick():
-                self.core.loop_lag.expect_tick(PAUSE)
-                await asyncio.sleep(PAUSE)
+            await self._tick_core()
             self._heap.tick()
             self.on_tick()
+
+    async def _tick_core(self) -> None:
+        """Many alarms that fall due together take seconds, and parking and the formulas keep their ticks meanwhile."""
+        loop = asyncio.get_running_loop()
+        due = loop.time()
+        while True:
+            if (now := loop.time()) >= due:
+                due = now + TICK
+                self.core.parking.tick()
+                self.core.work_out_formulas()
+            if not self.core.alarms.tick():
+                return
+            self.core.loop_lag.expect_tick(PAUSE)
+            await asyncio.sleep(PAUSE)
 
 
 async def _first(future: asyncio.Future[Any], event: asyncio.Event) -> None:

@@ -61,6 +61,15 @@ async def test_a_part_that_crashes_ends_the_gateway(port, tmp_path, part):
             await gateway.until(stop)
 
 
+async def test_formulas_keep_their_ticks_while_a_flood_of_alarms_falls_due(port, tmp_path):
+    gateway = gateway_on(port, tmp_path)
+    async with gateway.running(asyncio.Event()):
+        ticks = []
+        gateway.core.alarms.tick = lambda: True
+        gateway.core.work_out_formulas = lambda: ticks.append(None)
+        await until(lambda: len(ticks) >= 3)
+
+
 async def test_a_part_that_ends_without_an_error_ends_the_gateway_too(port, tmp_path):
     gateway, stop = gateway_on(port, tmp_path), asyncio.Event()
     async with gateway.running(stop):

@@ -75,9 +75,9 @@ class Adapter:
         """Connect the adapter to the bus that polls it."""
         self._bus = bus
         self.core.status.links[self.name] = bus.links[self.name]
-        self._whole_polls = WholePolls(
-            self.core, self.device, lambda: self.image, partial(bus.advance, self), partial(bus.lifetime, self)
-        )
+        advance = partial(bus.advance, self)
+        to_stale = partial(bus.time_to_stale, self)
+        self._whole_polls = WholePolls(self.core, self.device, lambda: self.image, self.publisher, advance, to_stale)
         self.core.poll_gates[self.name] = self._whole_polls.gate
         self.core.freshness.devices[self.name] = DevicePollTimes(bus, self, lambda: self.image)
 

@@ -52,6 +52,12 @@ class KeptReadings:
             else:
                 self._expire_at(stale_at)
 
+    def time_to_stale(self) -> float:
+        """The seconds until the next of the old adapter's reads goes stale. Infinite once no reading is kept."""
+        now = self._loop.time()
+        items = self.items.values() if self.points else ()
+        return min((item.stale_at - now for item in items if item.stale_at > now), default=math.inf)
+
     def forget(self, points: Iterable[Point]) -> None:
         """Stop keeping these points' readings."""
         for point in points:

@@ -4,6 +4,7 @@ The reads of a device each have their own place in the bus's schedule, and drift
 them brings a new value, the others are brought forward to follow it. From then on they fall due together again.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
@@ -11,10 +12,13 @@ from bridge.core.device import Device, Point
 from bridge.core.live import Core
 from bridge.devices.cells import Cell
 from bridge.devices.image import Image
+from bridge.devices.publisher import Publisher
 from bridge.field import PollClass, PollItem, Read, Span
 
 Advance = Callable[[Callable[[Read], bool], bool], Callable[[], bool]]
 """`Bus.advance`, for one device."""
+TimeToStale = Callable[[Callable[[Read], bool], Collection[Read]], float]
+"""`Bus.time_to_stale`, for one device."""
 
 
 class _InputCells:
@@ -69,16 +73,16 @@ class WholePolls:
         core: Core,
         device: Device,
         image: Callable[[], Image],
+        publisher: Publisher,
         advance: Advance,
-        lifetime: Callable[[Read], float],
+        time_to_stale: TimeToStale,
     ) -> None:
         self._core = core
         self._device = device
         self._image = image
         self._advance = advance
-        self._lifetime = lifetime
-        self._stale_at: dict[Read, float] = {}
-        """When the last reply to each read of inputs goes stale."""
+        self._publisher = publisher
+        self._time_to_stale = time_to_stale
         self._cells: _InputCells | None = None
         self._open: _OpenPoll | None = None
         self._reads: set[Read] = set()
@@ -120,8 +124,6 @@ class WholePolls:
             self._release_if_complete(cells, held)
         elif not image.awaits_qualifier:
             self._close()
-        if brought:
-            self._stale_at[read] = self._core.clock.monotonic() + self._lifetime(read)
 
     def gate(self, points: Collection[Point]) -> bool:
         """The device's `PollGate`. What no poll has brought, such as a read-back, also waits for the other reads."""
@@ -144,7 +146,6 @@ class WholePolls:
     def replan(self) -> None:
         """Forget the reads, since they are about to be planned again."""
         self._cells = None
-        self._stale_at.clear()
         self._close()
 
     def restart(self) -> None:
@@ -190,7 +191,7 @@ class WholePolls:
             if poll is None or (with_settings, urgent) != (poll.with_settings, poll.urgent):
                 is_overdue = self._advance(lambda read: bool(awaited & cells.in_read(read)), urgent)
                 self._open = _OpenPoll(with_settings, urgent, is_overdue)
-                self._limit_wait()
+                self._limit_wait(cells)
                 return False
             if not poll.is_overdue():
                 return False
@@ -198,11 +199,13 @@ class WholePolls:
         self._close()
         return True
 
-    def _limit_wait(self) -> None:
+    def _limit_wait(self, cells: _InputCells) -> None:
         """While the requests fail by turns, no point goes stale, but the formulas' copy of the last whole poll does."""
-        now = self._core.clock.monotonic()
-        if self._core.formulas and (times := [time for time in self._stale_at.values() if time > now]):
-            self._core.formulas.hold_until(self._device, min(times))
+        left = self._time_to_stale(lambda read: bool(cells.in_read(read)), self._reads)
+        if kept := self._publisher.kept:
+            left = min(left, kept.time_to_stale())
+        if self._core.formulas and left < math.inf:
+            self._core.formulas.hold_until(self._device, self._core.clock.monotonic() + left)
 
     def _close(self) -> None:
         self._open = None

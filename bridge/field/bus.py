@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Coroutine, Iterable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -233,10 +233,12 @@ class Bus:
         waited_for = [slot for slot in polls.lane.slots if chosen(slot.read)] or polls.lane.slots[:1]
         return lambda: all(loop.time() > since + polls.lifetime(slot) for slot in waited_for)
 
-    def lifetime(self, station: Station, read: Read) -> float:
-        """The seconds after which a reply to this read goes stale, or 0 if the read is not planned."""
+    def time_to_stale(self, station: Station, chosen: Callable[[Read], bool], unused: Collection[Read]) -> float:
+        """The seconds until a chosen read goes stale. Where the latest reply is `unused`, the one before it counts."""
         polls = self._links[station.name].polls
-        return next((polls.lifetime(slot) for slot in polls.lane.slots if slot.read is read), 0.0)
+        slots = (slot for slot in polls.lane.slots if chosen(slot.read))
+        times = (slot.replaced_stale_at if slot.read in unused else polls.stale_at(slot) for slot in slots)
+        return min(times, default=math.inf) - asyncio.get_running_loop().time()
 
     def slots_of(self, station: Station) -> Sequence[Slot]:
         """The station's planned reads. It is another list after each change of the plan."""

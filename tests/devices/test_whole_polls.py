@@ -230,24 +230,57 @@ async def test_early_alarm_reads_of_a_value_that_always_changes_do_not_bring_the
         assert 10 <= [address for _, address, _ in rig.wire.reads].count(2000) <= 11
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize(("seed", "period", "failing"), [(1, 1, 0.25), (2, 1, 0.25), (3, 2, 0.45), (4, 2, 0.45)])
 @virtual
-async def test_a_result_is_no_older_than_a_good_point_can_be_when_requests_fail_by_turns(tmp_path, seed):
-    """A value goes stale after three polls and a timeout, which is 3.3 s. Formulas are checked at each tick."""
+async def test_a_result_is_no_older_than_a_good_point_can_be_when_requests_fail_by_turns(
+    tmp_path, seed, period, failing
+):
+    """A value goes stale after three periods and a timeout. The period is stretched only after each reply."""
     chance = random.Random(seed)
 
     def count_tenths_and_fail(pdu):
         rig.set_all(int((now() - began) * 10) + 10)
-        return bytes([0x83, 6]) if chance.random() < 0.25 else None
+        return bytes([0x83, 6]) if chance.random() < failing else None
 
     async with running(tmp_path, 'Tenths: {type: int, formula: "min({it.[ABC]})"}') as rig:
         began = now()
         rig.wire.tamper = count_tenths_and_fail
+        adapter = rig.core.writes.drivers["it"]
         ages = []
         for _ in range(1000):
             await asyncio.sleep(0.25)
+            for slot in rig.field.bus("line").slots_of(adapter):
+                slot.longest_period = max(slot.longest_period, period)
             rig.core.work_out_formulas()
             value, quality, _ = rig.core.store.read(point_of(rig.core, "plant.Tenths"))
             if quality is Quality.GOOD and value >= 10:
                 ages.append(now() - began - (value - 10) / 10)
-        assert len(ages) > 700 and max(ages) <= 3.3 + 0.1 + 0.05  # The register counts in tenths; a reply takes time.
+        assert len(ages) > 500
+        assert max(ages) <= 3 * period + 0.3 + 0.1 + 0.05  # The register counts in tenths; a reply takes time.
+
+
+@pytest.mark.parametrize("change", ["a new adapter", "a new plan"])
+@virtual
+async def test_a_result_goes_stale_in_time_if_the_first_poll_after_a_change_is_never_whole(tmp_path, change):
+    points = SPREAD + ', OnlyA: {type: int, formula: "{it.A}"}'
+    async with running(tmp_path, points) as rig:
+        adapter = rig.core.writes.drivers["it"]
+        last_poll = min(slot.confirmed for slot in rig.field.bus("line").slots_of(adapter) if slot.period == 1)
+        rig.set_all(5)
+        failing = {1000}
+
+        def fail_by_turns(pdu):
+            if address_of(pdu) == 1000 and change == "a new plan" and now() > last_poll + 2.5:
+                failing.clear()
+                failing.add(2000)
+            return bytes([0x83, 6]) if address_of(pdu) in failing else None
+
+        rig.wire.tamper = fail_by_turns
+        if change == "a new adapter":
+            await rig.apply(points, SITE.replace("address: 5", "address: 5, exclude: [Limit]"))
+            assert rig.core.writes.drivers["it"] is not adapter
+        else:
+            adapter.replan()
+        await asyncio.sleep(last_poll + 3.35 - now())
+        rig.core.work_out_formulas()
+        assert rig.core.store.read(point_of(rig.core, "plant.OnlyA"))[:2] != (1, Quality.GOOD)

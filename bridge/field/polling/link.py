@@ -183,8 +183,7 @@ class Link:
         slot.misses = 0
         self._probes = 0
         if slot.lane is self.polls.lane and took < 3 * slot.period + self.timeout:
-            slot.confirmed = started
-            slot.longest_period = slot.period
+            self.polls.confirm(slot, started)
             slot.received_at = time.time()
             self.station.received(slot.read, data, slot.received_at)
         self.polls.undo_search_cuts(loop.time())

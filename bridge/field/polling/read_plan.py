@@ -197,14 +197,20 @@ class ReadPlan:
         """The seconds after which the slot's values go stale."""
         return 3 * slot.longest_period + self._timeout
 
+    def confirm(self, slot: Slot, sent: float) -> None:
+        """Start the slot's lifetime again, from when the request was sent that has now been answered."""
+        slot.replaced_stale_at = self.stale_at(slot)
+        slot.confirmed = sent
+        slot.longest_period = slot.period
+
+    def stale_at(self, slot: Slot) -> float:
+        """When the slot's values go stale, unless it is read again. Infinite if they are not fresh now."""
+        return math.inf if slot.confirmed is None else slot.confirmed + self.lifetime(slot)
+
     def stale_times(self) -> dict[PollItem, float]:
         """When each item that is fresh now will go stale, unless it is read again."""
-        return {
-            item: slot.confirmed + self.lifetime(slot)
-            for slot in self.lane.slots
-            if slot.confirmed is not None
-            for item in slot.read.wants
-        }
+        fresh = (slot for slot in self.lane.slots if slot.confirmed is not None)
+        return {item: self.stale_at(slot) for slot in fresh for item in slot.read.wants}
 
     def take_over(self, earlier: "ReadPlan") -> None:
         """Keep the splits that an earlier plan for the same device had to make. Each may have cost timeouts."""
@@ -240,9 +246,7 @@ class ReadPlan:
                 slot = new_slot(read, self.lane, self._settings, self._station)
                 # Values that another read brought must still go stale on time.
                 if predecessors := [shown[key] for item in read.wants if (key := (item.source, item.guard)) in shown]:
-                    first = min(
-                        predecessors, key=lambda predecessor: (predecessor.confirmed or 0) + self.lifetime(predecessor)
-                    )
+                    first = min(predecessors, key=self.stale_at)
                     slot.confirmed = first.confirmed
                     slot.longest_period = first.longest_period
                 if self._running:

@@ -67,6 +67,8 @@ class Slot:
     """The misses while it was never answered, and the device answered something else."""
     confirmed: float | None = None
     """When the request was sent whose answer the device's points still show as good."""
+    replaced_stale_at: float = math.inf
+    """When the answer before that one would have gone stale."""
     received_at: float = 0.0
     """When its latest answer came, in seconds since 1970 UTC."""
     longest_period: float = 0.0
