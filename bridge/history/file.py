@@ -12,6 +12,7 @@ from bridge.files import DATABASE_PARTS, rename_database, with_ending
 
 NAME = "history.sqlite"
 FORMAT = 2
+"""A reader takes what it does not know for damage. So a new quality, kind of event or field needs a new format too."""
 APPLICATION = int.from_bytes(b"fbhi")
 PAGE = 4096
 

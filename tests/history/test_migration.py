@@ -10,7 +10,9 @@ from click.testing import CliRunner
 from loguru import logger
 
 from bridge.cli import fieldbridge
+from bridge.core.alarms.state import AlarmKind, EventKind, Snapshot
 from bridge.core.history import ThinnedSample
+from bridge.core.reading import Quality
 from bridge.history import export, file
 from bridge.history.rows import EVENT
 from tests.history.disk import files, full_disk, stored
@@ -192,3 +194,11 @@ async def test_stored_file_of_format_2_in_the_middle_of_its_upgrade_opens_with_e
             await rig.settle()
             assert rig.troubles == {}
         assert not rig.sql("SELECT 1 FROM sqlite_master WHERE name = 'samples'")
+
+
+def test_what_a_file_can_hold_changes_only_with_its_format():
+    """An earlier release would set a file aside as damaged for a word or a field that it does not know."""
+    kinds_of_event = "raised eased cleared quality acknowledged commented shelved unshelved device"
+    qualities = "good waiting offline no_data sensor_fault stale over_range misconfigured parked"
+    words = [" ".join(each) for each in (EventKind, Quality, AlarmKind)]
+    assert (file.FORMAT, words, len(Snapshot._fields)) == (2, [kinds_of_event, qualities, "state limit link stuck"], 15)
