@@ -16,6 +16,7 @@ from benchmarks.greedy.clients import LOADS
 from benchmarks.greedy.trial import Figures, Trial
 from bridge.core.cpu_share import CpuShares
 
+LEADS = "each load's first seconds, pooled"
 WORST_RATIO = 1.2
 WORST_WAIT = 2.0
 """Seconds. The page gives up after twice that."""
@@ -56,9 +57,13 @@ def row(name, figures, usual):
     return f"{name:34}{figures.share:6.0%}{len(figures.delays):7}{delays}{max(figures.waits):12.2f} s"
 
 
-def misses(load, figures, usual):
+def delay_misses(figures, usual):
     if max(ratios(figures, usual)) > WORST_RATIO:
         yield f"a leak takes more than {WORST_RATIO} times as long as usual"
+
+
+def misses(load, figures, usual):
+    yield from delay_misses(figures, usual)
     added = figures.share - usual.share
     allowed = share_of(load).fraction
     if added < allowed / 3:
@@ -80,9 +85,10 @@ def main(seconds, only):
     with tempfile.TemporaryDirectory() as folder:
         usual, leads, found = asyncio.run(measure(Path(folder), loads, seconds))
     click.echo(HEADER)
-    for name, figures in {"usual": usual, **found, "all, in their first seconds": leads}.items():
+    for name, figures in {"usual": usual, **found, LEADS: leads}.items():
         click.echo(row(name, figures, usual))
     missed = [f"{load}: {miss}" for load, figures in found.items() for miss in misses(load, figures, usual)]
+    missed += [f"{LEADS}: {miss}" for miss in delay_misses(leads, usual)]
     click.echo("\n".join(missed) or "Every target is met.")
     raise SystemExit(int(bool(missed)))
 

@@ -9,7 +9,8 @@ import click
 
 from benchmarks.soak.trend import GAUGES
 
-SAMPLES = 900
+INTERVAL = 1.0
+"""A bus fits its periods once a second, and no stretch may go unseen."""
 _KEPT = {*(gauge.metric for gauge in GAUGES.values()), "process_cpu_seconds_total", "fieldbridge_history_bytes"}
 STRETCH = "stretch"
 ALL_CPU = "all_cpu_seconds"
@@ -49,7 +50,7 @@ async def sample(site, seconds):
             if now // 60 > samples[told][0] // 60:
                 _tell(samples[told], samples[-1], site.plant.record)
                 told = len(samples) - 1
-            await asyncio.sleep(max(1, seconds / SAMPLES))
+            await asyncio.sleep(INTERVAL)
     return samples
 
 

@@ -34,7 +34,8 @@ class View:
     def read(self, point, value, good, asked_at):
         span = self._judged(point, value, good)
         if span and span.until < asked_at - 3 * self.plant.period - SLACK:
-            self._wrong("a good value long out of date", point, f"{value}, gone for {asked_at - span.until:.1f} s")
+            age = f"gone for {asked_at - span.until:.1f} s, at a period of {self.plant.period:.1f} s"
+            self._wrong("a good value long out of date", point, f"{value}, {age}")
 
     def differences(self):
         return [point for point, value in self.values.items() if value != self.plant.value(point)]
