@@ -17,8 +17,8 @@ import click
 
 from benchmarks.formulas import cpu_seconds
 from benchmarks.reload import JUDGED_POINTS, Bench
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
-from tests.web.rig import cheap_hash
 
 WORST_SHARE = 0.05
 TREND = "point=unit-1.Values.1.Value"

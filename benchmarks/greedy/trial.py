@@ -20,8 +20,8 @@ from bridge.core.clock import Clock
 from bridge.core.live import Core
 from bridge.core.reading import Quality
 from bridge.schema.site.loader import load_site
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
-from tests.web.rig import cheap_hash
 
 LONGEST_LEAD = 15
 """Seconds that a load gets to spend its reserve."""

@@ -10,7 +10,7 @@ import aiohttp
 from benchmarks.soak.plant import POINTS, name_of
 from benchmarks.soak.view import View
 from benchmarks.soak.waiting import rest
-from tests.web.rig import cheap_hash
+from tests.support.passwords import cheap_hash
 
 WHO = "console"
 OPERATOR, VIEWER, PASSWORD = "otto", "vera", "sesame"

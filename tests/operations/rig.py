@@ -15,11 +15,11 @@ from bridge.sim.ild import Ild
 from bridge.sim.line import Line
 from bridge.sim.tcp import TcpPort
 from bridge.web.server import STATIC
+from tests.support.passwords import cheap_hash
 from tests.support.ports import free_port
 from tests.support.processes import write_site
 from tests.support.sites import point_of
 from tests.support.waiting import until
-from tests.web.rig import cheap_hash
 
 LEAK = "hall.Sensors.6.Leak"
 HASH = cheap_hash("sesame")

@@ -1,7 +1,6 @@
 """A web server on loopback, over a core with no bus behind it and a clock that the test moves."""
 
 import asyncio
-import hashlib
 
 import aiohttp
 
@@ -28,14 +27,6 @@ devices:{devices}
 {more}
 """
 START = 1_800_000_000.0
-
-
-def cheap_hash(password):
-    """In the site file's format, at a cost that a test can afford."""
-    salt = bytes(16)
-    return (
-        f"scrypt:10:1:1:{salt.hex()}:{hashlib.scrypt(password.encode(), salt=salt, n=1024, r=1, p=1, dklen=32).hex()}"
-    )
 
 
 def identify(point):

@@ -21,8 +21,9 @@ from bridge.web.guard import is_own_host
 from bridge.web.logins import Logins
 from bridge.web.panel import Button, Field, Panel
 from bridge.web.server import STATIC
+from tests.support.passwords import cheap_hash
 from tests.support.waiting import until
-from tests.web.rig import Rig, cheap_hash
+from tests.web.rig import Rig
 
 LOGIN = f"login: true, users: {{anna: {{password_hash: '{cheap_hash('sés:ame')}'}}}}"
 TLS = "tls: {certificate: page.pem, key: page.key}"

@@ -6,8 +6,9 @@ import aiohttp
 
 from bridge.core.reading import Quality
 from bridge.web import points
+from tests.support.passwords import cheap_hash
 from tests.support.waiting import until
-from tests.web.rig import DEVICES, cheap_hash
+from tests.web.rig import DEVICES
 
 HALL, GAS = DEVICES.strip("\n").split("\n")
 RISER = "  riser: {model: deeter-ild, bus: basement, address: 6}"

@@ -5,7 +5,7 @@ import pytest
 from bridge.web import sessions
 from bridge.web.logins import KEY_HEADER
 from tests.operations.rig import LEAK, running
-from tests.web.rig import cheap_hash
+from tests.support.passwords import cheap_hash
 from tests.web.test_access import as_user
 
 USERS = f"users: {{anna: {{password_hash: '{cheap_hash('pw')}'}}, bo: {{password_hash: '{cheap_hash('pw')}'}}}}"

@@ -1,8 +1,8 @@
 import pytest
 
 from bridge.schema.parsing.problems import FileError
+from tests.support.passwords import cheap_hash
 from tests.support.sites import site_of
-from tests.web.rig import cheap_hash
 
 USER = f"users: {{anna: {{password_hash: '{cheap_hash('secret')}'}}}}"
 

@@ -5,7 +5,8 @@ import asyncio
 import pytest
 from asyncua import ua
 
-from tests.support.opcua import MODEL, OPERATOR, USERS, Plant, ask, cheap_hash, open_channel, value
+from tests.support.opcua import MODEL, OPERATOR, USERS, Plant, ask, open_channel, value
+from tests.support.passwords import cheap_hash
 from tests.support.waiting import until
 
 

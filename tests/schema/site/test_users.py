@@ -5,8 +5,8 @@ import pytest
 from bridge.core.refusal import Caller, Role
 from bridge.schema.parsing.problems import FileError
 from bridge.schema.site.web import password_hashes, roles
+from tests.support.passwords import cheap_hash
 from tests.support.sites import site_of
-from tests.web.rig import cheap_hash
 
 USER = f"password_hash: '{cheap_hash('sesame')}'"
 
