@@ -36,7 +36,7 @@ class Entry:
     origin: str = __name__
     trace: str = ""
     audit: bool = False
-    """True for a line of an audit trail, such as the log of writes. These are never suppressed."""
+    """True for a line of a record that must be whole: the log of writes, or a bus's trace. It is never suppressed."""
     repeated: int = 0
 
     def as_text(self) -> str:

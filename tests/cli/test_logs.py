@@ -1,3 +1,4 @@
+import asyncio
 import json
 import logging
 from datetime import UTC, datetime
@@ -7,6 +8,8 @@ from loguru import logger
 
 from bridge.cli.logs import Entry, start_logging
 from bridge.cli.retired import Repeats
+from tests.field.rig import Cable, Device, Watcher, running, wants
+from tests.support.virtual_time import virtual
 
 NOW = datetime(2026, 3, 1, tzinfo=UTC)
 
@@ -29,6 +32,16 @@ def test_a_repeated_message_is_counted_not_repeated(logged):
 
 def test_the_record_of_writes_is_never_counted_away(logged):
     assert len(logged("text", lambda: [logger.bind(audit=True).info("write") for _ in range(9)])) == 9
+
+
+def test_a_trace_has_every_frame_although_the_polls_repeat_them(logged):
+    @virtual
+    async def ten_polls():
+        async with running(Cable(Device(5, {0: 20})), Watcher(5, wants([0])), trace=True):
+            await asyncio.sleep(9.5)
+
+    lines = logged("text", ten_polls)
+    assert sum(line.endswith("> 05 03 00 00 00 01 85 8e  (address 5: read holding 0)") for line in lines) == 10
 
 
 def test_a_message_that_goes_on_gives_one_line_a_window_and_is_new_again_after_a_quiet_one():

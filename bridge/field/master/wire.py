@@ -27,6 +27,9 @@ MIN_TIME_FOR_READ = 0.02
 MIN_TIME_FOR_WRITE = 0.3
 """A write is not begun with less time left than this, beside its frames and those of its read-back."""
 
+_trace = logger.bind(audit=True)
+"""Polls repeat their frames, and the log must not hold those back as it does other repeated lines."""
+
 
 @dataclass(slots=True)
 class TimeLimits:
@@ -371,4 +374,4 @@ class Wire:
     def _record(self, sent: bool, data: bytes, meaning: object, unit: int | None = None, failed: bool = False) -> None:
         self._status.note_frame(Frame(time.time(), sent, data, meaning, unit, failed))
         if self.settings.trace:
-            logger.info("{} {} {}  ({})", self._status.name, ">" if sent else "<", data.hex(" "), meaning)
+            _trace.info("{} {} {}  ({})", self._status.name, ">" if sent else "<", data.hex(" "), meaning)
