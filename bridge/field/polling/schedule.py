@@ -15,6 +15,8 @@ CAPACITY = 0.95
 """The share of the wire that is planned. The rest is for writes and jitter, and for stretched reads if it is free."""
 BATCH_WINDOW = 0.25
 """The share of its period by which a read may come early, once, to join others."""
+PROMOTED_SHARE = 0.25
+"""The most of the line that overdue reads of the lower classes take from alarm reads that are due."""
 RESERVED = {PollClass.ALARM: 0.0, PollClass.MEASUREMENT: 0.15, PollClass.SETTING: 0.05}
 """What a class keeps, if it needs it, however much the classes above it ask for."""
 
@@ -143,6 +145,7 @@ class Schedule:
         self._owed: _Heap = []
         """The alarm reads that have waited through a timeout. They are in `_ready` too."""
         self._just_promoted = False
+        self._promotions_from = -math.inf
 
     def put(self, slot: Slot, due: float) -> None:
         """Schedule a slot for a time, in place of any earlier entry."""
@@ -187,13 +190,14 @@ class Schedule:
         return self._take(self._owed, now) if self._owed else None
 
     def take_urgent(self, now: float) -> Slot | None:
-        """An alarm that is due, or, every other time at most, a lower read that has missed a whole period."""
+        """An alarm that is due, or a lower read that has missed a period: never two in a row, and within a share."""
         self._release(now)
         alarms, measurements, settings = self._ready
-        if not self._just_promoted:
+        if not self._just_promoted and now >= self._promotions_from:
             for heap in (settings, measurements):
                 if heap and heap[0][0] <= now and (slot := self._take(heap, now, up_to=now)):
                     self._just_promoted = True
+                    self._promotions_from = now + slot.cost / PROMOTED_SHARE
                     return slot
         self._just_promoted = False
         return self._take(alarms, now) if alarms else None

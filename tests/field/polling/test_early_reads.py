@@ -107,3 +107,24 @@ async def test_a_failed_poll_suspends_early_reads_and_makes_nothing_stale():
         await asyncio.sleep(5)
     assert period(station, 0, since=18) == pytest.approx(0.2, rel=0.02)
     assert "stale" not in station.ever(0)
+
+
+@pytest.mark.parametrize("early", [True, False])
+@virtual
+async def test_settings_that_are_overdue_together_delay_no_alarm_beyond_the_prediction(early):
+    def blocks(first, count, poll_class):
+        return wants([1000 * block + at for block in range(first, first + count) for at in range(100)], poll_class)
+
+    large = blocks(0, 2, PollClass.ALARM) + blocks(2, 8, PollClass.MEASUREMENT) + blocks(10, 14, PollClass.SETTING)
+    radio = wants(range(0, 30_000, 1000), PollClass.ALARM)
+    stations = [Watcher(unit, items, poll=0.5) for unit, items in ((2, large), (3, large), (4, radio))]
+    stations.append(detector(1, poll=0.5))
+    predicted = predict(line(early_alarm_reads=early), stations).alarm_delays
+    async with bus_with(*stations, early=early) as bus:
+        while now() < 300:  # Writes take the time that the plan leaves free.
+            await asyncio.sleep(0.5)
+            async with bus.turn(stations[0]) as turn:
+                await turn.read(holding(30_000, 40))
+    assert all(len(station.times(21000, 10)) >= 2 for station in stations[:2])
+    found = {station.name: max(gaps(station, 0)) for station in stations}
+    assert all(found[name] <= predicted[name] for name in found), (found, predicted)
