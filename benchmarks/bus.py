@@ -1,4 +1,4 @@
-"""The bus engine against its targets: `make bench-bus`. It takes about nine minutes, on loopback only.
+"""The bus engine against its targets: `make bench-bus`. It takes about six minutes, on loopback only.
 
 The real gateway polls simulators that pace their bytes at 19200 baud. The status is 1 if a target is missed.
 """
