@@ -15,7 +15,7 @@ _RESOLVER = yaml.resolver.Resolver()
 
 def text(value: str) -> str:
     """A string as a YAML scalar, in quotes if a parser could take it for anything else."""
-    if _PLAIN.fullmatch(value) and _RESOLVER.resolve(yaml.ScalarNode, value, (True, False)).endswith(":str"):  # type: ignore[no-untyped-call]
+    if _PLAIN.fullmatch(value) and _RESOLVER.resolve(yaml.ScalarNode, value, (True, False)).endswith(":str"):
         return value
     quoted = json.dumps(value, ensure_ascii=False)
     return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in quoted)
