@@ -11,7 +11,7 @@ from bridge.core.persistence import MemoryStateStore
 from tests.bacnet.bench import FAN, UNIT, running
 from tests.bacnet.objects.test_saved_values import CELSIUS, commanded_in_celsius, fan
 from tests.bacnet.services.test_out_of_service import slots
-from tests.bacnet.services.test_write_property import values
+from tests.bacnet.services.writing import values
 from tests.support.presented import ROUTED, presented_site
 from tests.support.sites import core_of
 from tests.support.virtual_time import virtual

@@ -12,7 +12,7 @@ from bridge.core.persistence import MemoryStateStore
 from bridge.state.folder import StateFolder, StateView
 from tests.bacnet.bench import FAN, MODE, MODEL, UNIT, VOLTAGE, running
 from tests.bacnet.services.test_out_of_service import OUT, UNSENT, slots
-from tests.bacnet.services.test_write_property import values
+from tests.bacnet.services.writing import values
 from tests.support.virtual_time import virtual
 
 SAMPLES = Path(__file__).parents[2] / "state"

@@ -7,8 +7,8 @@ import pytest
 
 from bridge.core.persistence import MemoryStateStore
 from bridge.core.refusal import Reason, Refusal
-from tests.bacnet.bench import FAN, UNIT, refusal, running, settle
-from tests.bacnet.services.test_write_property import restart, values
+from tests.bacnet.bench import CLEAR, FAN, SETPOINT, UNIT, VOLTAGE, refusal, running, settle
+from tests.bacnet.services.writing import restart, values
 from tests.bacnet.transport.test_retries import PV, multiple
 from tests.support.virtual_time import virtual
 
@@ -169,3 +169,26 @@ async def test_in_service_the_device_always_holds_the_highest_priority_and_out_o
             highest = next((value for _, value in sorted(commands.items()) if value is not None), 15)
             assert await bench.ws.read(UNIT, FAN) == highest
             assert not out or len(bench.driver.sent) == sends
+
+
+@virtual
+async def test_out_of_service_decouples_bacnet_alone_and_sends_nothing():
+    async with running() as bench:
+        ws = bench.ws
+        await bench.put("Voltage", 230.0)
+        assert await refusal(ws.write(UNIT, VOLTAGE, "no-sensor", "reliability")) == "property: write-access-denied"
+        for it in (VOLTAGE, SETPOINT, FAN):
+            await ws.write(UNIT, it, True, "out-of-service")
+            await ws.write(UNIT, it, 12)
+        await bench.put("Voltage", 231.0)
+        assert [await ws.read(UNIT, it) for it in (VOLTAGE, SETPOINT, FAN)] == [12, 12, 12]
+        await ws.write(UNIT, VOLTAGE, "no-sensor", "reliability")
+        assert list(await ws.read(UNIT, VOLTAGE, "status-flags")) == [0, 1, 0, 1]
+        assert "out of service" in bench.core.status.troubles["BACnet out of service"]
+        assert bench.driver.sent == []
+        await ws.write(UNIT, FAN, None)
+        for it in (VOLTAGE, SETPOINT, FAN):
+            await ws.write(UNIT, it, False, "out-of-service")
+        assert (await ws.read(UNIT, VOLTAGE), list(await ws.read(UNIT, VOLTAGE, "status-flags"))) == (231, CLEAR)
+        assert (await ws.read(UNIT, FAN, "priority-array", 16)).real is None
+        assert bench.driver.sent == [] and not bench.core.status.troubles

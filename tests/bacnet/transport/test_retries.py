@@ -28,7 +28,7 @@ from tests.bacnet.bench import (
 )
 from tests.bacnet.objects.test_trend_log import LOG, ListedHistory
 from tests.bacnet.services.test_alarms import CLASS, ack
-from tests.bacnet.services.test_write_property import control, restart, values
+from tests.bacnet.services.writing import control, restart, values
 from tests.support.bacnet import EVERYWHERE, typed
 from tests.support.sites import point_of, put
 from tests.support.virtual_time import virtual
